@@ -3,7 +3,7 @@
 Contacts come in bursts, and some nights are far busier than their weather explains. So the model has three parts:
 
 - whether an interval has any contact: splines in the date, the part of the night, the wind and the temperature, whose
-  effects multiply. The responses to wind and temperature may tilt through the year, as when migrants pass;
+  effects multiply. How much bats mind strong wind and cold may change through the year, as when migrants pass;
 - a factor for each night, drawn from a gamma distribution and integrated out;
 - how many contacts an active interval holds, which may rise with its chance of being active.
 
@@ -32,9 +32,10 @@ _SPLINES = {
     "wind_speed_ms": (np.linspace(1, 12, 9), 1.2),
     "temperature_c": (np.linspace(-4, 32, 13), 1.2),
 }
-# For each tilt: the value about which it turns, its unit, and the usual change in the logarithm for one such unit.
-_TILTS = {"wind_speed_ms": (4.0, 2.0, 0.3), "temperature_c": (18.0, 4.0, 0.3)}
-_TILT_KNOTS = np.linspace(0, 366, 9)
+# For each tilt: where harsh weather begins, and the step into it over which seasons usually differ by a factor of e.
+# Tilting the mild weather too would let its many contacts vouch for the harsh weather, of which they say nothing.
+_TILTS = {"wind_speed_ms": (5.5, 2.0), "temperature_c": (16.0, -4.0)}
+_TILT_KNOTS = np.linspace(0, 366, 7)
 _WEIGHT_OF_USUAL_SIZE = 4  # in second differences' worth of evidence
 _WIDEST_EFFECT = 10  # the standard deviation of a coefficient of which nothing is known
 _EMPTY_ROWS_SAMPLED = 5000
@@ -204,8 +205,9 @@ def _terms(values: pd.DataFrame) -> dict[str, Floats]:
     terms["night_fraction"] = np.column_stack([terms["night_fraction"], values["night_fraction"] < 0])
     through_the_year = _splines(values["day"], _TILT_KNOTS)
     for name in values.columns.intersection(list(_TILTS)):
-        (centre, unit, _), knots = _TILTS[name], _SPLINES[name][0]
-        terms[f"tilt {name}"] = through_the_year * (values[[name]].to_numpy().clip(*knots[[0, -1]]) - centre) / unit
+        (start, step), knots = _TILTS[name], _SPLINES[name][0]
+        steps = (values[[name]].to_numpy().clip(*knots[[0, -1]]) - start) / step
+        terms[f"tilt {name}"] = through_the_year * np.logaddexp(0, 3 * steps) / 3  # a hinge with a rounded corner
     return terms
 
 
@@ -220,7 +222,7 @@ def _splines(values: pd.Series, knots: Floats) -> Floats:
 def _prior(term: str) -> tuple[Floats, int, float]:
     """The matrix that sums the squares of what should be small in a term, how many those are, and their usual size."""
     if term.startswith("tilt "):
-        return np.eye(len(_TILT_KNOTS) - 1), len(_TILT_KNOTS) - 1, _TILTS[term.removeprefix("tilt ")][2]
+        return np.eye(len(_TILT_KNOTS) - 1), len(_TILT_KNOTS) - 1, 1.0
     knots, usual = _SPLINES[term]
     unit = np.eye(len(knots) + (-1 if term == "day" else 1))
     bends = np.roll(unit, 1, 0) - 2 * unit + np.roll(unit, -1, 0) if term == "day" else np.diff(unit, 2, axis=0)

@@ -20,6 +20,8 @@ ALL = "all bats"
 _FEWEST_NIGHTS_IN_A_MONTH = 5
 _HYSTERESES_MS = (0, 0.5, 1)
 _HYSTERESES_UNDER_LIMITS_MS = (1.5, 2, 3)
+# Chance in the simulated seasons moves a ladder's cost by this much. Within it, hysteresis wins: it saves restarts.
+_NOISE_IN_COST = 0.03
 _BALANCING_ROUNDS = 4
 _RISK_WHEN_EASING = 0.25  # of the risk that the promise allows
 
@@ -120,8 +122,7 @@ class Forecast:
         for _ in range(_BALANCING_ROUNDS if len(weights) > 1 else 1):
             for ladder, tallies in self._candidates(form, weights):
                 tried.append(self._lowest(ladder, tallies, goal_pct, confidence_pct))
-            best = min(tried, key=lambda found: (-min(found[0], goal_pct), found[1]))
-            bound, _, ladder, rung, seasons_pct = best
+            bound, _, ladder, rung, seasons_pct = min(tried, key=lambda found: (-min(found[0], goal_pct), found[1]))
             if bound < 0:
                 raise InputError(
                     "No table keeps within max_added_transitions_pct and max_added_fatigue_pct. Ease them."
@@ -186,7 +187,9 @@ class Forecast:
         so_far: Sequence[tuple[float, float]] = (),
         among: Bools | None = None,
     ) -> tuple[float, float, Ladder, int, Floats]:
-        """The lowest allowed rung that keeps the promise, or else the highest: its bound, cost, and seasons."""
+        """The lowest allowed rung that keeps the promise, or else the highest: its bound, its cost as ladders are
+        compared, and its seasons.
+        """
         allowed = np.ones(NEVER, dtype=bool) if among is None else among.copy()
         for name, limit in self.planner.accounts.limits.items():
             allowed &= ladder.added_pct[name] <= limit + 1e-9
@@ -199,7 +202,8 @@ class Forecast:
         place = bisect_left(rungs, True, key=lambda rung: _bound(seasons_pct(rung), confidence_pct) >= target_pct)
         rung = int(rungs[min(place, len(rungs) - 1)]) if rungs.size else 0
         bound = _bound(found := seasons_pct(rung), confidence_pct) if rungs.size else -1
-        return bound, float(ladder.added_pct[COST][rung]), ladder, rung, found
+        cost = float(ladder.added_pct[COST][rung])
+        return bound, cost + abs(cost) * _NOISE_IN_COST * (not ladder.hysteresis_ms), ladder, rung, found
 
     def _promise(
         self, ladder: Ladder, rung: int, seasons_pct: Floats, target: float, confidence: float, name: str, dusk: bool

@@ -29,21 +29,37 @@ def other_years(model: ActivityModel, season: Bools, years: float, rng: np.rando
     """A weight for each night (rows) in each simulated season (columns), which shifts its mean wind and temperature.
 
     A windy month is the record's with more of its windy nights and fewer of its calm ones. Each month shifts on its
-    own, as in the reanalyses. The record is itself only so many `years`, which widens the gap to a new one.
+    own, as in the reanalyses, about its usual weather. That is itself uncertain, as the record is only so many `years`.
     """
     nights = model.values[season].groupby(model.night[season]).mean()
-    month = (nights["day"] // 30.5).astype(int)
+    month = pd.factorize(nights["day"] // 30.5)[0]
+    months = nights.groupby(month).mean()
+    to_usual = _to_usual(months["day"].to_numpy(), np.bincount(month), years)
     usual = {"wind_speed_ms": WIND_BETWEEN_YEARS_PCT / 100 * nights["wind_speed_ms"].mean()}
     usual |= {"temperature_c": TEMPERATURE_BETWEEN_YEARS_C} if "temperature_c" in nights else {}
     tilt = np.zeros((len(nights), MODELS))
     for name, size in usual.items():
-        departure = nights[name] - nights[name].groupby(month).transform("mean")
+        recorded = months[[name]].to_numpy()
+        departure = nights[[name]].to_numpy() - recorded[month]
         spread = max(float(np.sqrt((departure**2).mean())), 2 * size)
-        shifts = rng.normal(0, size, (13, MODELS))[month]
-        tilt += departure.clip(-2.5 * spread, 2.5 * spread).to_numpy()[:, None] * shifts / spread**2
-    tilted = pd.DataFrame(np.exp(tilt * np.sqrt(1 + 1 / years)), nights.index)
+        last_time, next_time = rng.normal(0, size, (2, len(months), MODELS))
+        shifts = to_usual @ (recorded + last_time / np.sqrt(years)) + next_time - recorded
+        tilt += departure.clip(-2.5 * spread, 2.5 * spread) * (shifts / spread**2).clip(-3 / spread, 3 / spread)[month]
+    tilted = pd.DataFrame(np.exp(tilt), nights.index)
     weights = tilted / tilted.groupby(month).transform("mean")
     return weights.reindex(range(model.night.max() + 1), fill_value=0).to_numpy()
+
+
+def _to_usual(days: Floats, nights: Ints, years: float) -> Floats:
+    """The matrix that turns the means of the record's months, on these days of the year, into their usual values.
+
+    One year's September says less about the next than a sine wave through all its months does. The more years a record
+    has, the more its months speak for themselves.
+    """
+    angle, weight = 2 * np.pi * days / 366, np.sqrt(nights)
+    wave = np.column_stack([np.ones_like(angle), np.sin(angle), np.cos(angle)])
+    smoothed = wave @ np.linalg.pinv(wave * weight[:, None]) * weight
+    return smoothed / years + np.eye(len(days)) * (1 - 1 / years)
 
 
 @dataclass(frozen=True, eq=False)
