@@ -5,7 +5,7 @@ READY := .venv/.ready
 CHECK_VERSION := import sys; v = tuple(sys.version_info[:2]); sys.exit(None if (3, 11) <= v <= (3, 14) else \
 	"windcurtail needs Python 3.11 to 3.14, and this is %d.%d. Name another, as in: make PYTHON=python3.13" % v)
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest
-ON_ALL_CORES := --numprocesses auto --maxprocesses 4
+ON_ALL_CORES := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 NBVAL := WINDCURTAIL_OUT="$(CURDIR)/build/test" WINDCURTAIL_BATCH=1 $(PYTEST) --nbval-lax --nbval-current-env
 
 .PHONY: reproduce test test-package test-notebooks lint lab book bench refresh setup
@@ -13,16 +13,15 @@ NBVAL := WINDCURTAIL_OUT="$(CURDIR)/build/test" WINDCURTAIL_BATCH=1 $(PYTEST) --
 reproduce: $(READY)  ## run every notebook; open build/html/index.html
 	$(BIN)/windcurtail run
 
-test: test-package test-notebooks
+test: ALSO := tests
+test test-notebooks: $(READY)  ## rerun the notebooks and compare their headline cells with the stored ones
+	rm -rf build/test
+	@# Every core is busy, so a notebook would gain nothing from workers of its own.
+	LOKY_MAX_CPU_COUNT=1 $(NBVAL) $(ON_ALL_CORES) $(filter-out notebooks/09_%,$(wildcard notebooks/*.ipynb)) $(ALSO)
+	$(NBVAL) notebooks/09_*.ipynb tests/promises/after_notebooks.py
 
 test-package: $(READY)
-	$(PYTEST) $(ON_ALL_CORES) --dist worksteal
-
-test-notebooks: $(READY)  ## rerun the notebooks and compare their headline cells with the stored ones
-	rm -rf build/test
-	$(NBVAL) $(ON_ALL_CORES) --dist loadscope $(filter-out notebooks/09_%,$(wildcard notebooks/*.ipynb))
-	$(NBVAL) notebooks/09_*.ipynb
-	WINDCURTAIL_OUT="$(CURDIR)/build/test" $(PYTEST) tests/promises/after_notebooks.py
+	$(PYTEST) $(ON_ALL_CORES)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -49,4 +48,5 @@ $(READY): requirements.lock pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	$(BIN)/python -m compileall -q helpers
 	touch $@

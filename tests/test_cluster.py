@@ -74,7 +74,8 @@ def test_the_load_database_equals_the_local_one(tmp_path):
     pd.testing.assert_frame_equal(on_a_failing_cluster(work, tmp_path), local, check_exact=True)
 
 
-def test_an_address_where_nothing_answers_is_named():
+def test_an_address_where_nothing_answers_is_named(monkeypatch):
+    monkeypatch.setattr("windcurtail.parallel._CONNECT_S", 0.3)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers at scheduler_address"):

@@ -38,7 +38,9 @@ def test_an_installed_wheel_runs_in_an_empty_folder(tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     offline = ["--no-deps", "--no-index", "--no-build-isolation"]
     subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, ROOT], check=True)
-    subprocess.run([*pip, "install", *offline, "--target", tmp_path / "site", *tmp_path.glob("*.whl")], check=True)
+    subprocess.run(
+        [*pip, "install", *offline, "--no-compile", "--target", tmp_path / "site", *tmp_path.glob("*.whl")], check=True
+    )
     (empty := tmp_path / "empty").mkdir()
     settings = {"cwd": empty, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}, "check": True}
 

@@ -15,6 +15,7 @@ from windcurtail.checks import InputError
 from windcurtail.progress import progress_stream
 
 T = TypeVar("T")
+_CONNECT_S = 10
 
 
 def run_jobs(
@@ -66,7 +67,10 @@ def _numbered(number: int, function: Callable[..., T], job: tuple[Any, ...]) -> 
 def _result_files(function: Callable[..., Any], jobs: list[tuple[Any, ...]], folder: Path) -> dict[int, Path]:
     folder.mkdir(parents=True, exist_ok=True)
     code = joblib.hash((function, _source_hash(getattr(function, "func", function).__module__)))
-    return {number: folder / f"{joblib.hash((code, job))}.pkl" for number, job in enumerate(jobs)}
+    arguments = {id(argument): argument for job in jobs for argument in job}  # jobs often share a large one
+    hashes = {key: joblib.hash(argument) for key, argument in arguments.items()}
+    names = (joblib.hash(" ".join([code, *(hashes[id(argument)] for argument in job)])) for job in jobs)
+    return {number: folder / f"{name}.pkl" for number, name in enumerate(names)}
 
 
 @cache
@@ -87,7 +91,7 @@ def _workers(scheduler_address: str | None, n_jobs: int) -> Iterator[joblib.Para
     except ImportError:
         raise InputError('scheduler_address needs Dask: pip install ".[cluster]" in the clone.') from None
     try:
-        client = Client(scheduler_address, timeout=10)
+        client = Client(scheduler_address, timeout=_CONNECT_S)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at scheduler_address {scheduler_address!r}: {error}") from None
     with client, joblib.parallel_config(backend="dask"):

@@ -3,10 +3,9 @@
 import ast
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
-
-from nbformat import NotebookNode
 
 from windcurtail.checks import InputError
 
@@ -43,14 +42,15 @@ class Parameter:
         raise InputError(f"{self.name} must be {expected}; got {text!r}.")
 
 
-def parameters_of(notebook: NotebookNode) -> dict[str, Parameter]:
+def parameters_of(notebook: Mapping[str, Any]) -> dict[str, Parameter]:
     """The parameters that a notebook declares. One without an annotation takes the type of its default."""
     found = {}
-    for cell in notebook.cells:
-        if "parameters" not in cell.metadata.get("tags", []):
+    for cell in notebook["cells"]:
+        if "parameters" not in cell["metadata"].get("tags", []):
             continue
-        lines = cell.source.splitlines()
-        for statement in ast.parse(cell.source).body:
+        source = "".join(cell["source"])  # a list of lines in the file, and one text once nbformat has read it
+        lines = source.splitlines()
+        for statement in ast.parse(source).body:
             match statement:
                 case ast.AnnAssign(target=ast.Name(id=name), annotation=declared, value=ast.expr() as default):
                     annotation = ast.unparse(declared)

@@ -65,7 +65,7 @@ def test_an_obedient_turbine_has_no_violation_and_its_stops_are_valued(audit, au
 @pytest.mark.parametrize("seed", [0, 1])
 def test_violations_of_known_hours_are_found_and_blamed_on_no_setting(audit, autumn, permit_asks, seed):
     asked = permit_asks(autumn)
-    night = (autumn.index - pd.Timedelta(hours=12)).dayofyear
+    night = (autumn.index - pd.Timedelta(hours=12)).day_of_year
     ignored = np.isin(night, np.random.default_rng(seed).choice(np.unique(night[asked]), 12, replace=False))
     scada = autumn.assign(power_kw=autumn["power_kw"].mask(asked & ~ignored, 0))
     known_h = (asked & np.roll(asked, 1) & (scada["power_kw"] > 10.25)).sum() / 6

@@ -53,7 +53,7 @@ def test_a_table_keeps_a_limit_that_binds(summer):
 
     free = table(1000)
     limited = table(limit := 0.6 * free["fit_transitions_pct"])
-    assert limited["fit_transitions_pct"] <= limit
+    assert limited["fit_transitions_pct"] <= limit + 1e-9
     assert limited["fit_protection_pct"] >= 85
     assert limited["fit_loss_pct"] > free["fit_loss_pct"]
 

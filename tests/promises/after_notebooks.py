@@ -1,4 +1,4 @@
-"""The released result keys, in the results that `make test-notebooks` has just written."""
+"""The released result keys, in the results that `make test` has just written."""
 
 import json
 import os
@@ -9,9 +9,10 @@ import pytest
 from windcurtail.results import OUT, read_results, results_path
 
 RELEASED = json.loads((Path(__file__).parent / "released.json").read_bytes())["values"]
+WRITTEN_TO = Path(os.environ[OUT])
 
 
 @pytest.mark.parametrize("number", RELEASED)
 def test_result_keys(number):
-    values = read_results(results_path(Path(os.environ[OUT]), number))["values"]
+    values = read_results(results_path(WRITTEN_TO, number))["values"]
     assert set(RELEASED[number].split()) - set(values) == set()

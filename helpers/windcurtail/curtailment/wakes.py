@@ -9,6 +9,7 @@ the curl terms, which matter little unless a rotor is yawed, and it solves only 
 """
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -198,7 +199,9 @@ class Wakes:
         settings["logging"]["console"]["enable"] = False
         x_m, y_m = (self.layout[name].to_numpy(dtype=float) for name in ("x_m", "y_m"))
         settings["farm"] = {"layout_x": x_m, "layout_y": y_m, "turbine_type": [self._floris_turbine(stoppable)]}
-        return FlorisModel(settings)
+        # FLORIS inspects every frame of the call stack, which in a notebook takes longer than a small farm's wakes.
+        with ThreadPoolExecutor(1) as short_stack:
+            return short_stack.submit(FlorisModel, settings).result()
 
     def _floris_turbine(self, stoppable: bool) -> dict[str, Any]:
         speeds = np.union1d(self.curve.wind_speed_ms, [self.curve.cut_out_ms])

@@ -90,9 +90,14 @@ def _refill_errors_kwh(observed_kw: Floats, predicted_kw: Floats, normal: Bools,
     known, so each position gives an error that such gaps could have, with the weather's persistence in it.
     """
     size = prev_fast_len(int(normal.sum()))
-    patterns = rfft([np.bincount(np.flatnonzero(hours) % size, minlength=size) for hours in refilled]).conj()
-    observed, predicted = (irfft(patterns * rfft(power[normal][:size]), size) for power in (observed_kw, predicted_kw))
+    counts = np.array([np.bincount(np.flatnonzero(hours) % size, minlength=size) for hours in refilled], np.float32)
+    patterns = rfft(counts).conj()
+    missed, predicted = (
+        irfft(patterns * rfft(power[normal][:size].astype(np.float32)), size)
+        for power in (observed_kw - predicted_kw, predicted_kw)
+    )
     # Errors grow with the energy at stake, so each is scaled by the root of that energy, from its position to the gaps.
-    refilled_kwh = np.array([[max(predicted_kw[hours].sum(), 0)] for hours in refilled])
-    errors = (observed - predicted) * np.sqrt(refilled_kwh / np.maximum(predicted, refilled_kwh / 10 + 1e-9))
-    return np.quantile(np.maximum(errors, -refilled_kwh), INTERVAL, axis=1)
+    refilled_kwh = np.array([[max(predicted_kw[hours].sum(), 0)] for hours in refilled], np.float32)
+    errors = missed * np.sqrt(refilled_kwh / np.maximum(predicted, refilled_kwh / 10 + 1e-9))
+    errors = np.sort(np.maximum(errors, -refilled_kwh), axis=1)  # NumPy sorts faster than it selects
+    return np.array([np.interp(INTERVAL, np.linspace(0, 1, size), row) for row in errors]).T

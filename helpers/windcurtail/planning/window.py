@@ -32,11 +32,9 @@ class WindowSearch(StaticSearch):
         _, examples, self._part = np.unique(label, return_index=True, return_inverse=True)
         self._in_window = inside[:, examples]
 
-        allowed = np.ones(len(self.grid), dtype=bool)
+        self._cost_pct = self.added_pct(COST)
         for name, limit in accounts.limits.items():
-            allowed &= self.added_pct(name) <= limit + 1e-9
-        numbers, cost_pct = np.flatnonzero(allowed), self.added_pct(COST)
-        self._by_cost = numbers[np.argsort(cost_pct[numbers], kind="stable")]
+            self._cost_pct[self.added_pct(name) > limit + 1e-9] = np.inf
 
     def added_pct(self, name: str) -> Floats:
         """The cost, or a limited quantity, of every window in the order of `Grid.rule`."""
@@ -50,10 +48,12 @@ class WindowSearch(StaticSearch):
 
     def cheapest(self, contacts: Floats, targets_pct: Sequence[float]) -> list[Rule | None]:
         """For each target the cheapest window that meets it, or None. Of equals, the shortest season wins."""
-        fewest = np.minimum.accumulate(self.missed(contacts)[self._by_cost])
-        places = np.searchsorted(-fewest, [-self._may_miss(contacts, target) for target in targets_pct])
-        found = [self.grid.rule(self._by_cost[place]) if place < len(fewest) else None for place in places]
-        return [rule and self._with_hysteresis(rule) for rule in found]
+        missed, found = self.missed(contacts), []
+        for target in targets_pct:
+            cost_pct = np.where(missed <= self._may_miss(contacts, target), self._cost_pct, np.inf)
+            best = int(cost_pct.argmin())
+            found.append(self._with_hysteresis(self.grid.rule(best)) if cost_pct[best] < np.inf else None)
+        return found
 
     def _sums(self, weights: Floats, first: Ints, second: Ints) -> Floats:
         """For every window, the weight of the pairs of rows that it stops both of."""

@@ -27,8 +27,15 @@ def speed_tables(rule: Rule) -> Figure:
     for ax, (warm, table) in zip(axes.flat, tables.items(), strict=False):
         speeds = table.where(table > 0).reindex(months).rename(index=str.capitalize)
         tenths = ["Dusk"] * bool(rule.dusk_fraction) + list(map(str, range(1, 11)))
-        style = {"annot": True, "fmt": ".1f", "cmap": "crest", "vmin": 3, "vmax": 10, "linewidths": 1, "cbar": False}
-        sns.heatmap(speeds, xticklabels=tenths, yticklabels=True, annot_kws={"size": 9}, ax=ax, **style)
+        # seaborn's heatmap would draw the whole figure again for every table.
+        ax.pcolormesh(speeds, cmap=sns.color_palette("crest", as_cmap=True), vmin=3, vmax=10, edgecolor="white")
+        for row, column in np.argwhere(speeds.notna()):
+            speed = speeds.iat[row, column]
+            style = {"ha": "center", "va": "center", "size": 9, "color": "white" if speed > 4.5 else "0.15"}
+            ax.text(column + 0.5, row + 0.5, f"{speed:.1f}", in_layout=False, **style)
+        ax.set_xticks(np.arange(speeds.shape[1]) + 0.5, tenths[: speeds.shape[1]])
+        ax.set_yticks(np.arange(len(speeds)) + 0.5, speeds.index)
+        ax.set(frame_on=False, ylim=(len(speeds), 0))
         ax.set_title("At any temperature" if warm is None else f"Above {warm:g} °C")
         ax.tick_params(rotation=0, labelsize=9)
         ax.grid(False)

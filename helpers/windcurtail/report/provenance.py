@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import pandas as pd
 from IPython.display import HTML
 
@@ -77,7 +76,7 @@ def provenance(number: str, variables: Mapping[str, Any], other_files: Iterable[
 
 def _changed_parameters(number: str, variables: Mapping[str, Any]) -> dict[str, Any]:
     """Those that differ from the packaged notebook's defaults, also where a user has edited them in a copy."""
-    notebook = nbformat.read(next((datasets.ROOT / "notebooks").glob(f"{number}_*.ipynb")), as_version=4)
+    notebook = json.loads(next((datasets.ROOT / "notebooks").glob(f"{number}_*.ipynb")).read_bytes())
     return {
         name: variables[name]
         for name, parameter in parameters_of(notebook).items()

@@ -64,7 +64,13 @@ def to_png(figure: Figure, simulated: bool | str = False, fitted: bool | str = F
     if label := "\n".join(usual if given is True else given for given, usual in stamps if given):
         figure.text(0.995, -0.005, label, ha="right", va="top", fontsize=9, style="italic", color="#8a4b00")
     full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", pil_kwargs={"compress_level": 0})
+    # Left to itself, savefig would draw the figure twice: once to find its bounds, and once in earnest.
+    figure.set_dpi(plt.rcParams["savefig.dpi"] if plt.rcParams["savefig.dpi"] != "figure" else figure.dpi)
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        figure.savefig(full, format="tiff", bbox_inches=figure.get_tightbbox().padded(0.1))
     plt.close(figure)
     image = Image.open(full).convert("RGB")
     image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, format="png")

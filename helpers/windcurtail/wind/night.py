@@ -7,6 +7,7 @@ day from pvlib's solar position, so the cost does not grow with the time resolut
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ def night_clock(index: pd.Index, latitude: float, longitude: float, step: pd.Tim
     day += middle >= _solar_noon(day + 1, longitude)
     day -= middle < _solar_noon(day, longitude)
     days, row = np.unique(day, return_inverse=True)
-    sunset, sunrise = (times[row] for times in _sunset_and_sunrise(days, latitude, longitude))
+    sunset, sunrise = (times[row] for times in _nights_at(days.tobytes(), float(latitude), float(longitude)))
     columns = {
         "is_night": (sunset <= middle) & (middle < sunrise),
         "night": pd.to_datetime(days.astype(int), unit="D")[row],
@@ -101,6 +102,11 @@ def _mean_noon(day: float | Floats, longitude: float) -> float | Floats:
 def _solar_noon(day: Floats, longitude: float) -> Floats:
     """Seconds since 1970 of solar noon, `day` days after 1970 began."""
     return _mean_noon(day, longitude) - 60 * solarposition.equation_of_time_spencer71(day % 365.2425 + 1)
+
+
+@lru_cache(maxsize=32)  # a study asks again and again about the same nights
+def _nights_at(days: bytes, latitude: float, longitude: float) -> tuple[Floats, Floats]:
+    return _sunset_and_sunrise(np.frombuffer(days), latitude, longitude)
 
 
 def _sunset_and_sunrise(days: Floats, latitude: float | Floats, longitude: float) -> tuple[Floats, Floats]:
