@@ -14,6 +14,7 @@ from nbformat.v4 import new_output
 from traitlets.config import Config
 
 from windcurtail import runner
+from windcurtail.cli import main
 from windcurtail.progress import BATCH
 from windcurtail.results import _NOTEBOOK, OUT, read_results, results_path
 from windcurtail.turbines.curves import PowerCurve
@@ -89,6 +90,18 @@ def execute_here(notebook, name, parameters, out, kernels):
 
 def as_sent(data):
     return {kind: b64encode(value).decode() if isinstance(value, bytes) else value for kind, value in data.items()}
+
+
+@pytest.fixture
+def run_here():
+    """`windcurtail run` with these arguments, but in this process: a new kernel takes seconds to import everything."""
+
+    def run(*arguments):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(runner, "execute", execute_here)
+            return main(["run", *arguments])
+
+    return run
 
 
 @pytest.fixture

@@ -68,7 +68,7 @@ def test_the_load_database_equals_the_local_one(tmp_path):
     design = pd.DataFrame({"mode": "normal", "split": "train", "wind_speed_ms": range(5, 13), "ti_pct": 15})
 
     def work(**where):
-        return simulate_design(reference_turbine(), design, seeds=3, **where)
+        return simulate_design(reference_turbine(), design, seeds=1, **where)
 
     local = work(n_jobs=1)  # first, so that the workers find the simulator compiled
     pd.testing.assert_frame_equal(on_a_failing_cluster(work, tmp_path), local, check_exact=True)

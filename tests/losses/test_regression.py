@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.neural_network import MLPRegressor
 
 from windcurtail.checks import InputError
+from windcurtail.losses._network import network_prediction
 from windcurtail.losses.regression import (
     MODELS,
     PROFILES,
@@ -23,6 +25,16 @@ def test_a_known_curve_is_learnt(model, curve_c):
     assert predict_kw(model, wind, curve_c.power_at(wind[:, 0]), new, QUICK, rng) == pytest.approx(
         [0, 1100, 2000], abs=60
     )
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize(("seed", "columns", "rows"), [(0, 1, 40), (1, 4, 500), (2, 9, 2000)])
+def test_the_network_is_scikit_learns(seed, columns, rows):
+    rng = np.random.default_rng(seed)
+    x, new = rng.normal(size=(2, rows, columns))
+    y = np.tanh(2 * x[:, 0]) + 0.3 * x[:, -1] ** 2 + rng.normal(0, 0.3, rows)
+    theirs = MLPRegressor(hidden_layer_sizes=(10,), solver="lbfgs", max_iter=30, random_state=seed).fit(x, y)
+    assert network_prediction(x, y, new, 30, seed) == pytest.approx(theirs.predict(new), abs=1e-6)
 
 
 def test_a_quarter_is_withheld_as_hours_or_as_whole_weeks():

@@ -178,6 +178,7 @@ class Farm:
         self.inflow = wakes.inflow(self.conditions) if wakes else self.ambient_inflow
         self._hours = self.conditions["duration_s"].to_numpy() / 3600
         self._power_kw = self._power_at(self.inflow)
+        self._mean_kw = self._power_kw.mean(axis=1)
         self.baseline = self._operate(np.zeros((len(self.conditions), 1), dtype=bool))
         if not self.baseline.energy_mwh.any():
             raise InputError(
@@ -242,7 +243,8 @@ class Farm:
         stop = requested | self.outside_envelope[:, None]
         manoeuvring = manoeuvre_share(stop, *self.conditions[["start_s", "duration_s"]].to_numpy().T)
         producing = ~stop * (1 - manoeuvring if self.transitions else 1.0)
-        mean_kw = (producing * self._power_kw).mean(axis=1)
+        all_alike = producing.shape[1] == 1
+        mean_kw = producing[:, 0] * self._mean_kw if all_alike else (producing * self._power_kw).mean(axis=1)
         running = producing > 0
         partial_rows = np.flatnonzero(running.any(axis=1) & ~running.all(axis=1))
         if self.wakes and partial_rows.size:

@@ -41,45 +41,50 @@ def annual_losses(record: pd.DataFrame, predicted_kw: Floats, timezone: str | tz
     - `<cause>_pts`: the points of the loss factor that each label accounts for;
     - `extreme_outage`: whether the paper's rule excludes the year.
     """
-    year = pd.Index(record.index.tz_convert(timezone).year, name="year")
-    normal = (record["label"] == "normal").to_numpy()
+    place, numbers = pd.factorize(record.index.tz_convert(timezone).year, sort=True)
+    label = pd.Categorical(record["label"], LABELS).codes
+    normal, planned = label == LABELS.index("normal"), label == LABELS.index("planned")
     observed_kw = record["power_kw"].fillna(0).to_numpy()
-    planned = (record["label"] == "planned").to_numpy()
     nacelle_kw, doubt_kw = record.reindex(columns=["expected_kw", "doubt_kw"]).to_numpy(float).T
     estimated_kw = np.where(normal, observed_kw, np.where(np.isnan(nacelle_kw), predicted_kw, nacelle_kw))
-    hourly = pd.DataFrame(
-        {
-            "hours": 1,
-            "reports": record["power_kw"].notna().to_numpy(),
-            "observed_mwh": observed_kw / 1000,
-            "estimated_mwh": estimated_kw / 1000,
-            "planned_mwh": planned * (estimated_kw - observed_kw) / 1000,
-            "doubt_kwh": doubt_kw,
-        },
-        index=year,
-    )
-    years = hourly.groupby("year").sum()
-    not_lost_mwh = years["observed_mwh"] + years["planned_mwh"]
-    years["loss_factor_pct"] = loss_factor_pct(not_lost_mwh, years["estimated_mwh"])
-    years["planned_pct"] = 100 * years["planned_mwh"] / years["estimated_mwh"]
 
-    refilled = [(year == y) & ~normal & ~planned for y in years.index]
+    def yearly(values: Floats | Bools) -> Floats:
+        return np.bincount(place, np.where(np.isnan(values), 0, values))
+
+    lost_mwh = np.zeros((len(LABELS), len(numbers)))
+    np.add.at(lost_mwh, (label, place), np.nan_to_num(estimated_kw - observed_kw) / 1000)
+    observed_mwh, estimated_mwh = yearly(observed_kw) / 1000, yearly(estimated_kw) / 1000
+    planned_mwh = lost_mwh[LABELS.index("planned")]
+
+    refilled = [(place == number) & ~normal & ~planned for number in range(len(numbers))]
     errors_kwh = _refill_errors_kwh(observed_kw, predicted_kw, normal, [r & np.isnan(nacelle_kw) for r in refilled])
-    lasting_kwh = norm.ppf(INTERVAL)[:, None] * years.pop("doubt_kwh").to_numpy()
+    lasting_kwh = norm.ppf(INTERVAL)[:, None] * yearly(doubt_kw)
     if "expected_kw" in record:
-        by_curve = (
-            np.isfinite(nacelle_kw) & (nacelle_kw != observed_kw) & (record["label"] != "underperforming").to_numpy()
-        )
+        by_curve = np.isfinite(nacelle_kw) & (nacelle_kw != observed_kw) & (label != LABELS.index("underperforming"))
         curve_kwh = _refill_errors_kwh(observed_kw, nacelle_kw, normal, [r & by_curve for r in refilled])
         errors_kwh = np.array([[-1], [1]]) * np.sqrt(errors_kwh**2 + curve_kwh**2 + lasting_kwh**2)
-    for column, error_kwh in zip(("low_pct", "high_pct"), errors_kwh, strict=True):
-        years[column] = loss_factor_pct(not_lost_mwh, years["estimated_mwh"] + error_kwh / 1000)
-    lost_mwh = hourly["estimated_mwh"] - hourly["observed_mwh"]
-    lost_mwh = lost_mwh.groupby([year, record["label"].array], observed=False).sum().unstack()
-    points = {f"{cause}_pts": 100 * lost_mwh[cause] / years["estimated_mwh"] for cause in CAUSES}
-    unreported_pts = points["unavailable_pts"] + points["stuck_pts"]
-    years = years.assign(if_connection_pct=years["loss_factor_pct"] - unreported_pts, **points)
-    years["extreme_outage"] = extreme_outage(years.pop("reports"))
+
+    with np.errstate(divide="ignore", invalid="ignore"):  # a year with no energy is left out below
+        loss_pct, low_pct, high_pct = (
+            loss_factor_pct(observed_mwh + planned_mwh, estimated_mwh + error / 1000) for error in (0, *errors_kwh)
+        )
+        points = dict(zip(LABELS, 100 * lost_mwh / estimated_mwh, strict=True))
+        if_connection_pct = loss_pct - points["unavailable"] - points["stuck"]
+    index = pd.Index(numbers, name="year")
+    columns = {
+        "hours": np.bincount(place),
+        "observed_mwh": observed_mwh,
+        "estimated_mwh": estimated_mwh,
+        "planned_mwh": planned_mwh,
+        "loss_factor_pct": loss_pct,
+        "planned_pct": points["planned"],
+        "low_pct": low_pct,
+        "high_pct": high_pct,
+        "if_connection_pct": if_connection_pct,
+        **{f"{cause}_pts": points[cause] for cause in CAUSES},
+        "extreme_outage": extreme_outage(pd.Series(yearly(record["power_kw"].notna().to_numpy()), index)),
+    }
+    years = pd.DataFrame(columns, index)
     return years[(years["hours"] >= SHORTEST_YEAR_H) & (years["estimated_mwh"] > 0)]
 
 

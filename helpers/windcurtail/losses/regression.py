@@ -1,16 +1,14 @@
 """Learning a turbine's normal power from a reference (Sheridan et al. 2026, Training and Validation)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from sklearn.ensemble import HistGradientBoostingRegressor
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPRegressor
 from sklearn.preprocessing import StandardScaler
 
 from windcurtail.checks import Bools, Floats, require_choice, require_count
+from windcurtail.losses._network import network_prediction
 
 MODELS = ("trees", "network")
 SPLITS = ("hours", "weeks")
@@ -47,18 +45,15 @@ def predict_kw(
     require_choice("model", model, MODELS)
     rows = rng.permutation(len(x))[: protocol.training_hours]
     seed = int(rng.integers(2**31))
-    if model == "trees":
-        regressor = HistGradientBoostingRegressor(max_leaf_nodes=11, early_stopping=False, random_state=seed)
-    else:
-        regressor = MLPRegressor(
-            hidden_layer_sizes=(10,), solver="lbfgs", max_iter=protocol.iterations, random_state=seed
-        )
     scaler = StandardScaler().fit(x)
     mean_kw, spread_kw = power_kw.mean(), power_kw.std() or 1.0
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)  # the iteration limit is a setting, not a failure
-        regressor.fit(scaler.transform(x[rows]), (power_kw[rows] - mean_kw) / spread_kw)
-    return np.clip(mean_kw + spread_kw * regressor.predict(scaler.transform(new_x)), power_kw.min(), power_kw.max())
+    x, y, new_x = scaler.transform(x[rows]), (power_kw[rows] - mean_kw) / spread_kw, scaler.transform(new_x)
+    if model == "trees":
+        trees = HistGradientBoostingRegressor(max_leaf_nodes=11, early_stopping=False, random_state=seed)
+        predicted = trees.fit(x, y).predict(new_x)
+    else:
+        predicted = network_prediction(x, y, new_x, protocol.iterations, seed)
+    return np.clip(mean_kw + spread_kw * predicted, power_kw.min(), power_kw.max())
 
 
 def withhold(index: pd.DatetimeIndex, split: str, rng: np.random.Generator) -> Bools:

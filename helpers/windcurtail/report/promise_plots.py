@@ -31,7 +31,7 @@ def speed_tables(rule: Rule) -> Figure:
         ax.pcolormesh(speeds, cmap=sns.color_palette("crest", as_cmap=True), vmin=3, vmax=10, edgecolor="white")
         for row, column in np.argwhere(speeds.notna()):
             speed = speeds.iat[row, column]
-            style = {"ha": "center", "va": "center", "size": 9, "color": "white" if speed > 4.5 else "0.15"}
+            style = {"ha": "center", "va": "center", "size": 9, "color": "white" if speed > 5.4 else "0.15"}
             ax.text(column + 0.5, row + 0.5, f"{speed:.1f}", in_layout=False, **style)
         ax.set_xticks(np.arange(speeds.shape[1]) + 0.5, tenths[: speeds.shape[1]])
         ax.set_yticks(np.arange(len(speeds)) + 0.5, speeds.index)

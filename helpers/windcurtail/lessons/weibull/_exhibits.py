@@ -4,7 +4,6 @@ from itertools import product
 
 import pandas as pd
 from IPython.utils.capture import capture_output
-from matplotlib import rc_context
 
 from windcurtail.lessons.weibull import _paper
 from windcurtail.lessons.weibull._real import calmer_sites, usual_sites
@@ -113,7 +112,7 @@ def show_calmer_sites(study: Study, sweep: pd.DataFrame) -> None:
     marks["loss_pct"] = marks["id"].map(claims[["published", "upper"]].mean(axis=1))  # the middle, of a range
     study.figure(plots.calmer_sites(losses, marks), "extra_calmer_sites")
     means = _paper.published("table2")["mean_wind_speed_ms"]
-    with _unseen(), rc_context({"savefig.bbox": None}):  # they fit their margins, and cropping would draw each twice
+    with _unseen():
         for number, (threshold, name) in enumerate(product(_paper.THRESHOLDS_MS, means.index[:-1]), start=7):
             usual_ms = (means.shift(-1)[name], means[name])  # down to the next class's mean
             figure = plots.sensitivity(losses, name, threshold, usual_ms)
