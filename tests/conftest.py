@@ -20,6 +20,7 @@ from windcurtail.results import _NOTEBOOK, OUT, read_results, results_path
 from windcurtail.turbines.curves import PowerCurve
 
 mpl.use("Agg")
+gc.set_threshold(50_000)
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -83,7 +84,7 @@ def execute_here(notebook, name, parameters, out, kernels):
                 if "parameters" in cell.metadata.get("tags", []):
                     shell.user_ns.update(parameters)
         finally:
-            shell.reset()
+            shell.user_ns.clear()
             InteractiveShell.clear_instance()
     return notebook
 
