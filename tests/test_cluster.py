@@ -1,9 +1,11 @@
 """The fleet trials and the load database on a two-worker Dask cluster on loopback, which loses a worker midway."""
 
+import os
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -30,7 +32,11 @@ distributed = pytest.importorskip("distributed")
 def on_a_failing_cluster(work, cache_dir):
     """Run `work` on a cluster, and kill a worker that is busy with a job once the first result is in."""
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**options) as cluster, ThreadPoolExecutor(1) as background:
+    with (
+        patch.dict(os.environ),  # Dask leaves a setting for malloc behind, which would slow every later kernel
+        distributed.LocalCluster(**options) as cluster,
+        ThreadPoolExecutor(1) as background,
+    ):
         result = background.submit(work, scheduler_address=cluster.scheduler_address, cache_dir=cache_dir)
         while not result.done():
             busy = [worker.name for worker in list(cluster.scheduler.workers.values()) if worker.processing]

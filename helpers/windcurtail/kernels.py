@@ -32,14 +32,18 @@ _STOPPED = "Python stopped without a message. It may have run out of memory."
 
 
 class Kernels:
-    """Kernels on the running interpreter, whatever other "python3" kernels the user has installed."""
+    """Kernels on the running interpreter, whatever other "python3" kernels the user has installed.
 
-    def __init__(self) -> None:
+    `cores_each` limits the workers that a notebook starts.
+    """
+
+    def __init__(self, cores_each: int | None = None) -> None:
+        self._limit = {"LOKY_MAX_CPU_COUNT": str(cores_each)} if cores_each else {}
         self._started: list[AsyncKernelManager] = []
 
     def manager(self, settings: Mapping[str, str]) -> type[AsyncKernelManager]:
         """A manager for papermill, whose kernel has `settings` in its environment."""
-        started = self._started
+        started, limit = self._started, self._limit
 
         class OwnKernel(AsyncKernelManager):
             @property
@@ -51,7 +55,7 @@ class Kernels:
                 inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
                 # What a cell prints arrives as messages. The process's streams only repeat it, with shutdown noise.
                 quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-                environment = {**_ONE_THREAD, **os.environ, **inline, **settings}
+                environment = {**_ONE_THREAD, **limit, **os.environ, **inline, **settings}
                 await super().start_kernel(**options | quiet | {"env": environment})
                 started.append(self)
 

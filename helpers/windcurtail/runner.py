@@ -153,8 +153,11 @@ def _version(path: Path) -> tuple[int, int] | None:
 
 def _run_side_by_side(jobs: Sequence[tuple[NotebookNode, str, Mapping[str, Any], Path]]) -> None:
     """The first failure, or an interrupt, stops them all. Off the main thread, Jupyter leaves Ctrl-C to us."""
-    kernels, waiting, running = Kernels(), list(jobs), set[Future[None]]()
-    at_once = min(joblib.cpu_count(), _MOST_AT_ONCE)
+    at_once = min(joblib.cpu_count(), _MOST_AT_ONCE, len(jobs) or 1)
+    # As shipped, the notebooks fill the cores between them. With parameters, one may run alone for hours.
+    as_shipped = at_once > 1 and not any(parameters for _, _, parameters, _ in jobs)
+    kernels = Kernels(joblib.cpu_count() // at_once if as_shipped else None)
+    waiting, running = list(jobs), set[Future[None]]()
     with ThreadPoolExecutor(at_once) as pool:
         try:
             while waiting or running:

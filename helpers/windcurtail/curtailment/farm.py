@@ -6,6 +6,7 @@ A `Farm` does once what every strategy shares: the sun, the wakes and the baseli
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -268,14 +269,14 @@ class Farm:
         requested_h = requested.mean(axis=1) * self._hours
         needed = sorted({name for rule in rules for name in columns_needed(rule, self.conditions)})
         columns = {
-            "recorded_h": self._hours,
-            "gross_mwh": baseline.energy_mwh,
+            "recorded_h": self._hours.copy(),
+            "gross_mwh": baseline.energy_mwh.copy(),
             "lost_mwh": baseline.energy_mwh - operation.energy_mwh,
             "downtime_h": (1 - producing) * self._hours,
             "added_downtime_h": (baseline.producing[:, 0] - producing) * self._hours,
             "requested_h": requested_h,
             "unknown_h": requested_h * self.conditions[needed].isna().to_numpy().any(axis=1),
-            "transitions": operation.transitions,
+            "transitions": operation.transitions.copy(),
             "added_transitions": operation.transitions - baseline.transitions,
         }
         if listening is not None:
@@ -290,7 +291,7 @@ class Farm:
             flags = dict(zip(_CONTACT_COUNTS, kinds, strict=True))
             columns |= {name: np.bincount(rows[flag], minlength=len(self.conditions)) for name, flag in flags.items()}
             outside, unheard = int((rows < 0).sum()), int(((rows >= 0) & ~counted).sum())
-        intervals = pd.DataFrame(columns, index=self.conditions.index)
+        intervals = pd.DataFrame(columns, index=self.conditions.index, copy=False)
         return Outcome(self, requested, operation, intervals, outside, unheard, rules, detections, contacts, flags)
 
     def _turbines_near(self, contacts: pd.DataFrame, rules: tuple[Rule, ...]) -> Bools:
@@ -310,17 +311,23 @@ class Farm:
 
 
 def _totals(intervals: pd.DataFrame) -> dict[str, float]:
-    return _with_shares(intervals.sum().to_frame().T).iloc[0].to_dict()
+    sums = {str(name): column.sum() * 1.0 for name, column in intervals.items()}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {name: float(value) for name, value in (sums | _shares(sums)).items()}
 
 
 def _with_shares(sums: pd.DataFrame) -> pd.DataFrame:
-    """Add the percentages, which are NaN for a period with no energy or no contact."""
+    return sums.assign(**_shares(sums))
+
+
+def _shares(sums: pd.DataFrame | dict[str, Any]) -> dict[str, Any]:
+    """The percentages, which are NaN for a period with no energy or no contact."""
     shares = {
         "loss_pct": ("lost_mwh", "gross_mwh"),
         "protection_pct": ("protected", "contacts"),
         "at_risk_protection_pct": ("at_risk_protected", "at_risk"),
     }
-    return sums.assign(**{name: 100 * sums[a] / sums[b] for name, (a, b) in shares.items() if b in sums})
+    return {name: 100 * sums[a] / sums[b] for name, (a, b) in shares.items() if b in sums}
 
 
 def _starts_at_ms(curve: PowerCurve) -> float:

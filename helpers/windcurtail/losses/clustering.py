@@ -34,9 +34,10 @@ def _has_neighbours(centre_x: Floats, centre_y: Floats, x: Floats, y: Floats, ra
     enough = np.zeros(len(centre_x), dtype=np.bool_)
     lowest, highest = y.min(), y.max()
     rounding = 1e-7 * max(radius, abs(x[0]), abs(x[-1]))
+    first = last = 0
     for i in range(len(centre_x)):
         at_x, at_y = centre_x[i], centre_y[i]
-        first, last = np.searchsorted(x, at_x - radius - rounding), np.searchsorted(x, at_x + radius + rounding)
+        first, last = _slide(x, first, at_x - radius - rounding), _slide(x, last, at_x + radius + rounding)
         if last - first < needed:
             continue
         furthest_y = max(at_y - lowest, highest - at_y)
@@ -48,6 +49,14 @@ def _has_neighbours(centre_x: Floats, centre_y: Floats, x: Floats, y: Floats, ra
                 count += _count_within(x[low:high], y[low:high], at_x, at_y, radius)
         enough[i] = count >= needed
     return enough
+
+
+@njit
+def _slide(x: Floats, place: int, edge: float) -> int:
+    """`np.searchsorted`, for an edge that has only moved forwards since it was at `place`."""
+    while place < len(x) and x[place] < edge:
+        place += 1
+    return place
 
 
 @njit

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from windcurtail.losses.anomalies import ANOMALIES, label_hours
+from windcurtail.losses.anomalies import ANOMALIES, LABELS, label_hours
 from windcurtail.losses.curve import FEWEST_GENERATING_HOURS, generating_hours
 from windcurtail.losses.diagnosis import diagnose
 from windcurtail.losses.factors import annual_losses, loss_factor_pct
@@ -45,8 +45,7 @@ def assess_project(
     years, hours = [], []
     for name in filters:
         record = _labelled(truth[["wind_speed_ms", "power_kw"]], project.curve, name)
-        tally = truth.groupby(["year", "fault", record["label"]])["shortfall"].agg(hours="size", lost_rated_hours="sum")
-        hours.append(tally.reset_index().assign(project=project.name, filter=name))
+        hours.append(_tally(truth, record["label"]).assign(project=project.name, filter=name))
         if generating_hours(record, project.curve) < FEWEST_GENERATING_HOURS:
             continue
         rngs = np.random.default_rng([project.seed, 1]).spawn(protocol.fleet_networks)
@@ -54,6 +53,15 @@ def assess_project(
         annual = annual_losses(record, predicted_kw).assign(project=project.name, filter=name, true_pct=true_pct)
         years.append(annual.assign(error_pts=annual["loss_factor_pct"] - annual["true_pct"]).reset_index())
     return pd.concat(years or [pd.DataFrame()], ignore_index=True), pd.concat(hours, ignore_index=True)
+
+
+def _tally(truth: pd.DataFrame, label: pd.Series) -> pd.DataFrame:
+    first, shape = truth["year"].min(), (np.ptp(truth["year"]) + 1, len(LABELS), len(LABELS))
+    cell = np.ravel_multi_index((truth["year"] - first, truth["fault"].cat.codes, label.cat.codes), shape)
+    hours, lost = np.bincount(cell), np.bincount(cell, truth["shortfall"])
+    year, fault, found = np.unravel_index(seen := np.flatnonzero(hours), shape)
+    kinds = {"fault": pd.Categorical.from_codes(fault, LABELS), "label": pd.Categorical.from_codes(found, LABELS)}
+    return pd.DataFrame({"year": first + year, **kinds, "hours": hours[seen], "lost_rated_hours": lost[seen]})
 
 
 def _labelled(record: pd.DataFrame, curve: PowerCurve, filter_name: str) -> pd.DataFrame:

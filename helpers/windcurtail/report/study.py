@@ -1,5 +1,6 @@
 """What a notebook produces: figures, tables, values and claims."""
 
+import gc
 import json
 import math
 import os
@@ -15,6 +16,7 @@ from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from windcurtail.checks import require_choice
+from windcurtail.progress import BATCH
 from windcurtail.report.claims import _check, _checks_table, _published, _Value, claims_table, judge
 from windcurtail.report.style import to_png, use_theme
 from windcurtail.report.text import to_csv
@@ -38,6 +40,8 @@ class Study:
 
     def __init__(self, name: str) -> None:
         use_theme()
+        if os.environ.get(BATCH) and not gc.get_freeze_count():
+            gc.freeze()  # the libraries are loaded by now, and the collector need not search them again and again
         self.name = os.environ.get(_NOTEBOOK) or name
         self.number = name.split("_")[0]
         own = f"{self.name}_copy" if self.name.isdigit() else self.name  # a copy called 02 must not take 02.json
