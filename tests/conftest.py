@@ -1,23 +1,14 @@
 import gc
 import json
 import os
-import sys
-from base64 import b64encode
 from pathlib import Path
 
 import matplotlib as mpl
 import pytest
 from hypothesis import HealthCheck, settings
-from IPython import InteractiveShell
-from IPython.utils.capture import capture_output
-from nbformat.v4 import new_output
-from traitlets.config import Config
 
-from windcurtail import runner
-from windcurtail.cli import main
 from windcurtail.progress import BATCH
-from windcurtail.results import _NOTEBOOK, OUT, read_results, results_path
-from windcurtail.turbines.curves import PowerCurve
+from windcurtail.results import OUT, read_results, results_path
 
 mpl.use("Agg")
 gc.set_threshold(50_000)
@@ -65,56 +56,19 @@ def outside():
 @pytest.fixture(scope="session")
 def curve_c():
     """A curve whose values are easy to work out by hand."""
+    from windcurtail.turbines.curves import PowerCurve
+
     return PowerCurve([3, 5, 12, 25], [0, 200, 2000, 2000])
-
-
-def execute_here(notebook, name, parameters, out, kernels):
-    """Run a notebook's cells in this process, which has the libraries loaded already, and keep what they show."""
-    with pytest.MonkeyPatch.context() as patch:
-        for variable, value in {OUT: out, _NOTEBOOK: name, BATCH: 1}.items():
-            patch.setenv(variable, str(value))
-        patch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # the shell replaces it
-        shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
-        try:
-            for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-                with capture_output() as shown:
-                    shell.run_cell(cell.source).raise_error()
-                cell.outputs = [new_output("stream", text=shown.stdout)]
-                cell.outputs += [new_output("display_data", as_sent(each.data)) for each in shown.outputs]
-                if "parameters" in cell.metadata.get("tags", []):
-                    shell.user_ns.update(parameters)
-        finally:
-            shell.user_ns.clear()
-            InteractiveShell.clear_instance()
-    return notebook
-
-
-def as_sent(data):
-    return {kind: b64encode(value).decode() if isinstance(value, bytes) else value for kind, value in data.items()}
-
-
-@pytest.fixture
-def run_here():
-    """`windcurtail run` with these arguments, but in this process: a new kernel takes seconds to import everything."""
-
-    def run(*arguments):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(runner, "execute", execute_here)
-            return main(["run", *arguments])
-
-    return run
 
 
 @pytest.fixture
 def run_notebook(tmp_path):
-    """Run a notebook into tmp_path / "build" and return its results. With `own_kernel`, just as the command does."""
+    """Run a notebook as the command does, into tmp_path / "build", and return its results."""
+    from windcurtail import runner  # not at the top, which pytest reads before it starts its workers
 
-    def run(number, own_kernel=False, **parameters):
+    def run(number, **parameters):
         text = {k: json.dumps(v) if isinstance(v, list | dict) else str(v) for k, v in parameters.items()}
-        with pytest.MonkeyPatch.context() as patch:
-            if not own_kernel:
-                patch.setattr(runner, "execute", execute_here)
-            runner.run([number], text, tmp_path / "build")
+        runner.run([number], text, tmp_path / "build")
         return read_results(results_path(tmp_path / "build", number))
 
     return run

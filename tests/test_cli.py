@@ -67,8 +67,8 @@ def test_a_run_uses_its_own_interpreter_and_keeps_text_as_text(toy, tmp_path, mo
     assert 'href="90_toy.html">Toy<' in (tmp_path / "build/html/index.html").read_text(encoding="utf-8")
 
 
-def test_a_failure_is_one_message_and_leaves_earlier_results_whole(toy, tmp_path, capfd, run_here):
-    assert run_here(toy) == 0
+def test_a_failure_is_one_message_and_leaves_earlier_results_whole(toy, tmp_path, capfd):
+    assert main(["run", toy]) == 0
     before = snapshot(tmp_path / "build")
     assert "Warning: Short record." in capfd.readouterr().out
     assert main(["run", toy, "-p", "speed_ms", "-3"]) == 1
@@ -112,12 +112,12 @@ def test_init_copies_the_notebooks_and_never_overwrites(tmp_path, student):
     assert edited.read_text() == "my work"
 
 
-def test_the_same_numbers_from_any_folder(tmp_path, monkeypatch, run_here):
+def test_the_same_numbers_from_any_folder(tmp_path, monkeypatch):
     values = []
     for number, folder in enumerate([ROOT, ROOT / "notebooks", tmp_path]):
         out = tmp_path / f"out{number}"
         monkeypatch.chdir(folder)
-        assert (run_here("00", "--out", str(out)) if number else main(["run", "00", "--out", str(out)])) == 0
+        assert main(["run", "00", "--out", str(out)]) == 0
         values.append(json.loads((out / "results/00.json").read_bytes())["values"])
     assert values[0]
     assert values[0] == values[1] == values[2]
@@ -142,8 +142,8 @@ def test_a_second_run_into_the_folder_is_refused_and_ctrl_c_frees_it(toy, tmp_pa
         assert not (tmp_path / "build/results").exists()
 
 
-def test_a_renamed_copy_keeps_its_warnings_and_leaves_the_original_alone(toy, tmp_path, capfd, run_here):
-    assert run_here(toy) == 0
+def test_a_renamed_copy_keeps_its_warnings_and_leaves_the_original_alone(toy, tmp_path, capfd):
+    assert main(["run", toy]) == 0
     before = snapshot(tmp_path / "build")
     del before[tmp_path / "build/html/index.html"]
     capfd.readouterr()

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -26,13 +27,15 @@ from windcurtail.losses.weather import measure_departure, regional_wind
 from windcurtail.parallel import run_jobs
 from windcurtail.turbines.library import load_turbine
 
-distributed = pytest.importorskip("distributed")
+dask, distributed = map(pytest.importorskip, ("dask", "distributed"))
+START = "forkserver" if sys.platform == "linux" else "spawn"
 
 
 def on_a_failing_cluster(work, cache_dir):
     """Run `work` on a cluster, and kill a worker that is busy with a job once the first result is in."""
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
+        dask.config.set({"distributed.worker.multiprocessing-method": START}),
         patch.dict(os.environ),  # Dask leaves a setting for malloc behind, which would slow every later kernel
         distributed.LocalCluster(**options) as cluster,
         ThreadPoolExecutor(1) as background,

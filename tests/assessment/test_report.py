@@ -123,7 +123,7 @@ def test_a_near_miss_of_the_target_is_not_rounded_up_to_it(site_of, record):
 def test_the_command_writes_a_report_and_a_schedule(run_notebook, record, tmp_path):
     record([12, 12, 5, 5, 12, 12], "2021-07-01 22:00").to_csv(wind := tmp_path / "mast.csv")
     site = {"timezone": "Europe/Madrid", "latitude": 42.3, "longitude": -3.7, "turbine": "V90/2000"}
-    values = run_notebook("07", own_kernel=True, wind_file=wind, **site)["values"]
+    values = run_notebook("07", wind_file=wind, **site)["values"]
     assert (values["downtime_h"], values["transitions"], values["coverage_pct"]) == pytest.approx((0.5, 2, 100))
     page = Page((tmp_path / "build/html/07_assess_your_site.html").read_text(encoding="utf-8"))
     assert f"{values['loss_pct']:.2f}%" in page.text

@@ -49,7 +49,7 @@ def annual_losses(record: pd.DataFrame, predicted_kw: Floats, timezone: str | tz
     estimated_kw = np.where(normal, observed_kw, np.where(np.isnan(nacelle_kw), predicted_kw, nacelle_kw))
 
     def yearly(values: Floats | Bools) -> Floats:
-        return np.bincount(place, np.where(np.isnan(values), 0, values))
+        return np.bincount(place, np.where(np.isnan(values), 0, values)).astype(float)
 
     lost_mwh = np.zeros((len(LABELS), len(numbers)))
     np.add.at(lost_mwh, (label, place), np.nan_to_num(estimated_kw - observed_kw) / 1000)
