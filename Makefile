@@ -1,5 +1,7 @@
 # Every target first sets up .venv from requirements.lock. Nothing after that uses the network.
 PYTHON ?= python3
+# Without its cache of bytecode, every notebook and test worker would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
 READY := .venv/.ready
 CHECK_VERSION := import sys; v = tuple(sys.version_info[:2]); sys.exit(None if (3, 11) <= v <= (3, 14) else \
@@ -48,5 +50,4 @@ $(READY): requirements.lock pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
-	$(BIN)/python -m compileall -q helpers
 	touch $@

@@ -73,6 +73,7 @@ def be_a_kernel(arguments, environment, folder):
     from ipykernel.kernelapp import launch_new_instance
 
     os.setsid()
+    multiprocessing.set_start_method(None, force=True)  # as in a new interpreter
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
