@@ -24,6 +24,9 @@ LIBRARIES = [
     "pyarrow.parquet",
 ]
 
+# jsonschema would spend over a second building this optional grammar, for a format that notebooks do not have.
+sys.modules.setdefault("rfc3987_syntax", None)
+
 
 class ForkedKernel:
     """As much of `subprocess.Popen` as Jupyter uses."""
@@ -48,8 +51,8 @@ class ForkedKernel:
         os.kill(self.pid, number)
 
 
-def pytest_collection_finish():
-    if sys.platform != "linux":
+def pytest_collection_finish(session):
+    if sys.platform != "linux" or len({item.path for item in session.items}) < 3:  # too few kernels to pay for it
         return
     from jupyter_client.provisioning import local_provisioner
 

@@ -45,8 +45,8 @@ def test_lessons_overlap_and_the_scoreboard_waits_for_them(bundle, tmp_path):
 def test_a_failure_stops_the_running_lesson_and_starts_no_other(bundle, tmp_path):
     never = "open('started', 'w')"
     waits = "import time\nopen('a', 'w')\ntime.sleep(120)\nopen('finished', 'w')"
-    bundle(waits, MEET.format(mine="b", theirs="a") + "1 / 0", never, never + "  # build/html")
-    with pytest.raises(NotebookError, match="01_toy: ZeroDivisionError"):
+    bundle(never, waits, MEET.format(mine="b", theirs="a") + "1 / 0", never + "  # build/html")
+    with pytest.raises(NotebookError, match="02_toy: ZeroDivisionError"):
         runner.run([], {}, tmp_path / "build")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b", "build", "notebooks"]
     assert [path.name for path in (tmp_path / "build").iterdir()] == ["cache"]

@@ -26,7 +26,7 @@ from windcurtail.parameters import parameters_of
 from windcurtail.results import read_results, results_path, write_whole
 
 _MOST_AT_ONCE = 4  # each kernel may need a gigabyte
-_LONGEST = ("03", "05", "06", "08")  # these start first, and the short ones fill the gaps at the end
+_SECONDS = {"03": 45, "06": 30, "05": 25, "08": 15}  # roughly; the longest start first, and short ones fill the gaps
 _FOLDERS = ("results", "html", "notebooks", "figures", "files")
 
 
@@ -74,7 +74,7 @@ def run(names: Sequence[str], parameters: Mapping[str, str], out: Path) -> None:
         if not names:
             lessons = [job for job in jobs if not job[1].endswith("scoreboard")]
             jobs = [job for job in jobs if job[1].endswith("scoreboard")]
-            _run_side_by_side(sorted(lessons, key=lambda job: job[1][:2] not in _LONGEST))
+            _run_side_by_side(sorted(lessons, key=lambda job: (_SECONDS.get(job[1][:2], 0), job[1]), reverse=True))
         for job in jobs:
             _run_side_by_side([job])
     print(f"Open {out / 'html' / 'index.html'}")

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from windcurtail import datasets, readers
 from windcurtail.checks import InputError
 from windcurtail.curtailment.rule_files import rule_from_toml, rule_to_toml
 from windcurtail.curtailment.rules import MONTHS
@@ -11,6 +12,7 @@ from windcurtail.planning.activity import ActivityModel
 from windcurtail.planning.grid import latched
 from windcurtail.planning.holdout import count_contacts
 from windcurtail.planning.promise import ALL, Planner
+from windcurtail.planning.seasons import _to_usual, other_years
 from windcurtail.wildlife.bats import RELEASED_BATS, BatActivity, simulate_contacts
 
 
@@ -77,6 +79,38 @@ def test_the_model_finds_the_bursts_and_the_busy_nights(summer):
     assert np.average(steady.variance_per_contact, weights=steady.expected) < 2
     assert np.average(bursty.variance_per_contact, weights=bursty.expected) == pytest.approx(2 * 14 - 1, rel=0.4)
     assert steady.night_variance < 0.3 < bursty.night_variance
+
+
+def errors_between_years(hourly):
+    """How far one year's monthly means, as they are and smoothed, lie from those of every other year."""
+    means = hourly.groupby([hourly.index.year, hourly.index.month]).mean().unstack().dropna().to_numpy()
+    smoothed = means @ _to_usual(30.5 * np.arange(0.5, 12), np.full(12, 30), years=1).T
+    others = ~np.eye(len(means), dtype=bool)
+    return [np.sqrt(((guess[:, None] - means)[others] ** 2).mean()) for guess in (means, smoothed)]
+
+
+@pytest.mark.parametrize("column", ["wind_speed_ms", "temperature_c"])
+def test_smoothed_months_foretell_another_year_better(column):
+    as_recorded, smoothed = errors_between_years(datasets.la_haute_borne_reanalysis("era5").loc[:"2015", column])
+    assert smoothed < 0.9 * as_recorded
+
+
+def test_they_do_at_a_buoy_too(outside):
+    wind = readers.read_wind(outside / "ndbc/44013_wind_1987_2011.csv.gz").frame["wind_speed_ms"].dropna()
+    as_recorded, smoothed = errors_between_years(wind)
+    assert smoothed < 0.9 * as_recorded
+
+
+def test_simulated_seasons_make_an_unusually_calm_month_windier(make_farm):
+    conditions = make_farm(start="2021-01-01", days=365, step="1h").conditions
+    calm = conditions.assign(wind_speed_ms=conditions["wind_speed_ms"] - 1.0 * (conditions["month"] == 9))
+    shifts = []
+    for model in map(ActivityModel, (conditions, calm)):
+        weights = other_years(model, np.ones(len(model.rows), dtype=bool), 1, np.random.default_rng(0))[model.night]
+        september = model.values["day"].between(245, 272).to_numpy()
+        wind = model.values["wind_speed_ms"].to_numpy()[september]
+        shifts.append(np.average(wind, weights=weights[september].mean(axis=1)) - wind.mean())
+    assert 0.4 < shifts[1] - shifts[0] < 1
 
 
 def test_the_promise_comes_true_on_new_bats(summer):
