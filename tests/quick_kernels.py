@@ -4,6 +4,7 @@ Such a kernel is still a process of its own, and imports windcurtail afresh. For
 systems start kernels in the usual way. So does any test that runs the command in a subprocess.
 """
 
+import gc
 import multiprocessing.forkserver
 import os
 import runpy
@@ -76,6 +77,8 @@ def be_a_kernel(arguments, environment, folder):
     from ipykernel.kernelapp import launch_new_instance
 
     os.setsid()
+    gc.freeze()
+    gc.set_threshold(50_000)
     multiprocessing.set_start_method(None, force=True)  # as in a new interpreter
     os.chdir(folder)
     os.environ.clear()

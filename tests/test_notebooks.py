@@ -64,7 +64,7 @@ def test_the_check_passes_three_times_and_then_catches_a_moved_headline(tmp_path
         headline.outputs = [new_output("stream", text="Loss: 1.23\n")]
         nbformat.write(new_notebook(cells=[headline]), tmp_path / f"run{number}.ipynb")
     report = subprocess.run(
-        [sys.executable, "-m", "pytest", "-p", "no:hypothesispytest", *flags],
+        [sys.executable, "-m", "pytest", *flags],
         cwd=tmp_path,
         capture_output=True,
         text=True,

@@ -51,7 +51,7 @@ def turbulence_field(wind_speed_ms: float, rng: np.random.Generator, scale_m: fl
     return field * (DEVIATIONS / np.sqrt(variance)).astype(np.float32)
 
 
-@lru_cache(maxsize=1)  # the seeds of one wind speed follow each other
+@lru_cache(maxsize=4)  # each takes 18 MB, and three times as long as a field does
 def _ring_factors(wind_speed_ms: float, scale_m: float) -> Field:
     """Cholesky factors [frequency, harmonic, ring, ring] of the coherence between rings."""
     spoke = np.arange(SPOKES)
