@@ -6,9 +6,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 CHECK_VERSION := import sys; v = tuple(sys.version_info[:2]); sys.exit(None if (3, 11) <= v <= (3, 14) else \
 	"windcurtail needs Python 3.11 to 3.14, and this is %d.%d. Name another, as in: make PYTHON=python3.13" % v)
-# These let glibc reuse the memory of large arrays, rather than ask the system for it each time.
-REUSE_MEMORY := MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456
-PYTEST := OMP_NUM_THREADS=1 $(REUSE_MEMORY) $(BIN)/python -m pytest -p tests.quick_kernels
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -p tests.quick_kernels
 ON_ALL_CORES := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 NBVAL := WINDCURTAIL_OUT="$(CURDIR)/build/test" WINDCURTAIL_BATCH=1 $(PYTEST) --nbval-lax --nbval-current-env
 
