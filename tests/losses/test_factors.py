@@ -65,3 +65,11 @@ def test_the_interval_covers_nine_times_in_ten_when_errors_persist():
         year = annual_losses(record, np.full(5000, 50.0)).iloc[0]
         covered.append(year["low_pct"] <= 100 * true_kw[gap].sum() / true_kw.sum() <= year["high_pct"])
     assert 0.8 <= np.mean(covered) <= 0.97
+
+
+def test_a_label_of_the_callers_own_is_a_loss_and_not_a_planned_stop():
+    hours = pd.date_range("2021-01-01", periods=1000, freq="h", tz="UTC")
+    record = pd.DataFrame({"power_kw": np.repeat([10.0, 0], [900, 100])}, hours)
+    record["label"] = np.where(record["power_kw"] > 0, "normal", "gearbox")
+    year = annual_losses(record, np.full(1000, 10.0)).loc[2021]
+    assert (year["loss_factor_pct"], year["planned_pct"]) == pytest.approx((10, 0))

@@ -37,6 +37,18 @@ def test_the_network_is_scikit_learns(seed, columns, rows):
     assert network_prediction(x, y, new, 30, seed) == pytest.approx(theirs.predict(new), abs=1e-6)
 
 
+def test_the_network_refuses_a_missing_value():
+    with pytest.raises(ValueError, match="NaN"):
+        predict_kw(
+            "network",
+            np.array([[1.0], [np.nan], [3]]),
+            np.arange(3.0),
+            np.ones((1, 1)),
+            QUICK,
+            np.random.default_rng(0),
+        )
+
+
 def test_a_quarter_is_withheld_as_hours_or_as_whole_weeks():
     hours = pd.date_range("2021-01-01", periods=20 * 168, freq="h", tz="UTC")
     by_hour, by_week = (

@@ -15,6 +15,7 @@ _PENALTY = 1e-4  # on the squares of the weights
 
 def network_prediction(x: Floats, y: Floats, new_x: Floats, iterations: int, seed: int) -> Floats:
     """Train on `x`, which has a row for each example, and predict at `new_x`."""
+    x, y, new_x = map(np.asarray_chkfinite, (x, y, new_x))
     inputs, count = np.vstack([x.T, np.ones(len(x))]), x.shape[1]
     random = np.random.RandomState(seed)
     into = random.uniform(-1, 1, (count + 1, _UNITS)) * np.sqrt(6 / (count + _UNITS))  # the last row is the biases

@@ -42,7 +42,7 @@ def annual_losses(record: pd.DataFrame, predicted_kw: Floats, timezone: str | tz
     - `extreme_outage`: whether the paper's rule excludes the year.
     """
     place, numbers = pd.factorize(record.index.tz_convert(timezone).year, sort=True)
-    label = pd.Categorical(record["label"], LABELS).codes
+    label = pd.Index(LABELS).get_indexer(pd.Index(record["label"]))  # -1 for a label of the caller's own
     normal, planned = label == LABELS.index("normal"), label == LABELS.index("planned")
     observed_kw = record["power_kw"].fillna(0).to_numpy()
     nacelle_kw, doubt_kw = record.reindex(columns=["expected_kw", "doubt_kw"]).to_numpy(float).T
@@ -51,7 +51,7 @@ def annual_losses(record: pd.DataFrame, predicted_kw: Floats, timezone: str | tz
     def yearly(values: Floats | Bools) -> Floats:
         return np.bincount(place, np.where(np.isnan(values), 0, values)).astype(float)
 
-    lost_mwh = np.zeros((len(LABELS), len(numbers)))
+    lost_mwh = np.zeros((len(LABELS) + 1, len(numbers)))
     np.add.at(lost_mwh, (label, place), np.nan_to_num(estimated_kw - observed_kw) / 1000)
     observed_mwh, estimated_mwh = yearly(observed_kw) / 1000, yearly(estimated_kw) / 1000
     planned_mwh = lost_mwh[LABELS.index("planned")]
@@ -68,7 +68,7 @@ def annual_losses(record: pd.DataFrame, predicted_kw: Floats, timezone: str | tz
         loss_pct, low_pct, high_pct = (
             loss_factor_pct(observed_mwh + planned_mwh, estimated_mwh + error / 1000) for error in (0, *errors_kwh)
         )
-        points = dict(zip(LABELS, 100 * lost_mwh / estimated_mwh, strict=True))
+        points = dict(zip(LABELS, 100 * lost_mwh[:-1] / estimated_mwh, strict=True))
         if_connection_pct = loss_pct - points["unavailable"] - points["stuck"]
     index = pd.Index(numbers, name="year")
     columns = {
