@@ -1,8 +1,6 @@
 """What every committed notebook must have. `make test-notebooks` reruns them and compares their headline cells."""
 
 import re
-import subprocess
-import sys
 
 import nbformat
 import pytest
@@ -55,7 +53,7 @@ def test_a_parameter_has_one_type_in_every_notebook():
     assert {name: found for name, found in kinds.items() if len(found) > 1} == {}
 
 
-def test_the_check_passes_three_times_and_then_catches_a_moved_headline(tmp_path):
+def test_the_check_passes_three_times_and_then_catches_a_moved_headline(tmp_path, monkeypatch, capsys):
     flags = re.search(r"--nbval\S* --nbval\S*", (ROOT / "Makefile").read_text())[0].split()
     for number, value in enumerate([1.23, 1.23, 1.23, 1.33]):
         headline = new_code_cell(
@@ -63,11 +61,8 @@ def test_the_check_passes_three_times_and_then_catches_a_moved_headline(tmp_path
         )
         headline.outputs = [new_output("stream", text="Loss: 1.23\n")]
         nbformat.write(new_notebook(cells=[headline]), tmp_path / f"run{number}.ipynb")
-    report = subprocess.run(
-        [sys.executable, "-m", "pytest", *flags],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    ).stdout
+    monkeypatch.chdir(tmp_path)
+    pytest.main(flags)
+    report = capsys.readouterr().out
     assert "1 failed, 3 passed" in report
     assert "FAILED run3.ipynb" in report

@@ -119,6 +119,8 @@ def _inspect(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    # jsonschema would spend over a second building this optional grammar, for a format that notebooks do not have.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from windcurtail import runner
     from windcurtail.checks import InputError
 

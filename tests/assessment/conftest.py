@@ -23,11 +23,18 @@ def record():
 
 @pytest.fixture
 def site_of(tmp_path):
-    """A site on curve C, through files: a frame, or text of several lines, is saved and passed by its path."""
+    """A site on curve C, through files: a frame, or text of several lines, is saved and passed by its path.
+
+    Years of weather go as Parquet, since writing them as text would take longer than the test.
+    """
 
     def load(wind, **inputs):
         inputs = {"wind_file": wind, "turbine": CURVE_C, "timezone": "UTC"} | inputs
         for name, value in inputs.items():
+            if isinstance(value, pd.DataFrame) and len(value) > 2000 and name == "wind_file":
+                inputs[name] = tmp_path / f"{name}.parquet"
+                value.to_parquet(inputs[name])
+                continue
             text = value.to_csv() if isinstance(value, pd.DataFrame) else value
             if isinstance(text, str) and "\n" in text:
                 inputs[name] = tmp_path / f"{name}.csv"

@@ -92,7 +92,7 @@ def test_the_report_has_no_names_of_the_program_and_no_rows_of_zeros(cost, recor
     result = cost(wind, 'season = ["07-01", "08-31"]\nmax_wind_speed_ms = 6', measurement_height_m=10)
     text = Page(site_report.answer(result).data + site_report.inputs_used(result).data).text
     assert "from 10 m" in text
-    assert re.findall(r"\w+_\w+", re.sub(r"'\w+'|\w+\.csv", "", text)) == []
+    assert re.findall(r"\w+_\w+", re.sub(r"'\w+'|\w+\.(csv|parquet)", "", text)) == []
     assert site_report.period_table(result, "month")["Month"].tolist() == ["Jul", "Aug"]
     assert f"Nine years in ten should stay under {result.values['p90_lost_mwh']:.0f} MWh" in text
 

@@ -8,6 +8,7 @@ FLORIS's work grows with the square of the number of turbines, so a large layout
 the curl terms, which matter little unless a rotor is yawed, and it solves only part of the table.
 """
 
+import inspect
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -187,7 +188,7 @@ class Wakes:
 
     def floris(self, stoppable: bool = False, *, curl: bool = True, **flow_field: Any) -> "FlorisModel":
         """A FLORIS model of the layout, with a 3 x 3 grid on each rotor. A `stoppable` one can disable turbines."""
-        from floris import FlorisModel  # slow to import, and not needed without a layout
+        from floris import FlorisModel, core  # slow to import, and not needed without a layout
 
         settings, given = FlorisModel.get_defaults(), vars(self.parameters)
         for group, model in (("velocity", "gauss"), ("deflection", "gauss"), ("turbulence", "crespo_hernandez")):
@@ -199,7 +200,10 @@ class Wakes:
         settings["logging"]["console"]["enable"] = False
         x_m, y_m = (self.layout[name].to_numpy(dtype=float) for name in ("x_m", "y_m"))
         settings["farm"] = {"layout_x": x_m, "layout_y": y_m, "turbine_type": [self._floris_turbine(stoppable)]}
-        # FLORIS inspects every frame of the call stack, which in a notebook takes longer than a small farm's wakes.
+        # FLORIS looks up the module of every frame on the call stack, which takes longer than a small farm's wakes.
+        # A new thread has few frames, and the two that have no file would each start a search of all modules.
+        for made in (core.Farm, core.Turbine):
+            inspect.modulesbyfile.setdefault(made.__init__.__code__.co_filename, made.__module__)
         with ThreadPoolExecutor(1) as short_stack:
             return short_stack.submit(FlorisModel, settings).result()
 

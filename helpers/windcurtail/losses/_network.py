@@ -37,4 +37,6 @@ def network_prediction(x: Floats, y: Floats, new_x: Floats, iterations: int, see
     options = {"maxiter": iterations, "gtol": 1e-4}
     best = minimize(loss_and_gradient, np.append(into, out), method="L-BFGS-B", jac=True, options=options)
     first, second, bias = unpacked(best.x)
-    return second @ np.maximum(first[:, :-1] @ new_x.T + first[:, -1:], 0) + bias
+    units = first[:, :-1] @ new_x.T
+    units += first[:, -1:]
+    return second @ np.maximum(units, 0, out=units) + bias

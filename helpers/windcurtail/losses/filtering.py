@@ -86,9 +86,9 @@ def threshold_kw(wind_speed_ms: Floats, curve: PowerCurve, settings: Filter) -> 
     near_peak = curve.power_kw >= FLAT_TOP * curve.power_kw.max()
     steep = slice(near_peak.argmax() + 1)
     top_starts_ms = np.interp(FLAT_TOP * curve.power_kw.max(), curve.power_kw[steep], curve.wind_speed_ms[steep])
-    shifted = curve.power_at(wind_speed_ms / (1 + settings.wind_shift)) - settings.allowance * curve.rated_power_kw
-    lowered = curve.power_at(wind_speed_ms) - settings.top_margin * curve.rated_power_kw
-    return np.where(wind_speed_ms < top_starts_ms, shifted, lowered)
+    below_top = wind_speed_ms < top_starts_ms
+    shifted_kw = curve.power_at(np.where(below_top, wind_speed_ms / (1 + settings.wind_shift), wind_speed_ms))
+    return shifted_kw - np.where(below_top, settings.allowance, settings.top_margin) * curve.rated_power_kw
 
 
 def is_normal(
@@ -112,4 +112,6 @@ def is_normal(
         share = settings.top_share if on_top else settings.steep_share
         hours = passed[members]
         normal[hours] = cluster(wind[hours], scale * power[hours], radius, max(1, int(np.ceil(share * len(hours)))))
-    return normal | (np.abs(power - curve.power_at(wind)) < settings.allowance * curve.rated_power_kw)
+    rest = ~normal
+    normal[rest] = np.abs(power[rest] - curve.power_at(wind[rest])) < settings.allowance * curve.rated_power_kw
+    return normal

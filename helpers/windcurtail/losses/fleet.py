@@ -61,7 +61,6 @@ class Project:
     fault_pct: dict[str, float]
     silent_year: int | None
     seed: int
-    logs_negative: bool = True  # false for a logger that writes zero in place of the power drawn
 
 
 def draw_fleet(curves: Sequence[PowerCurve], last_year: int, rng: np.random.Generator) -> list[Project]:
@@ -117,8 +116,7 @@ def simulate(project: Project, weather: pd.DataFrame, departure: Departure) -> p
     meter_noise_kw = rng.normal(0, 0.001 * rating_kw, hours)
 
     def metered(rotor_kw: Floats) -> Floats:
-        net_kw = np.where(rotor_kw > 0, rotor_kw, -project.standby * rating_kw) + meter_noise_kw
-        return net_kw if project.logs_negative else np.maximum(net_kw, 0)
+        return np.where(rotor_kw > 0, rotor_kw, -project.standby * rating_kw) + meter_noise_kw
 
     record = pd.DataFrame({"wind_speed_ms": read_ms, "power_kw": metered(power_kw)}, weather.index)
     record.loc[fault == LABELS.index("unavailable")] = np.nan

@@ -1,6 +1,5 @@
 """The method scored against known truth: on simulated projects, and on outages cut into a measured record."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -18,6 +17,9 @@ from windcurtail.losses.regression import MODELS, Protocol, network_estimate_kw,
 from windcurtail.losses.weather import Departure
 from windcurtail.turbines.curves import PowerCurve
 
+NEVER_NEGATIVE = "literal, no negative power"
+_POWERS = ["power_kw", "healthy_kw"]
+
 
 @dataclass(frozen=True)
 class World:
@@ -29,27 +31,32 @@ class World:
 
 
 def assess_project(
-    project: Project, world: World, protocol: Protocol, filters: Sequence[str] = tuple(FILTERS)
+    project: Project, world: World, protocol: Protocol, also_never_negative: bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Simulate a project and estimate its losses with each of `filters`, which are shown none of the truth.
+    """Simulate a project and estimate its losses with each of `FILTERS`, which are shown none of the truth.
 
     Returns the rows of `annual_losses` with `true_pct` and `error_pts` (none for a filter that keeps too little to
     learn from), and the hours and the true shortfall (in hours at rated power) for each year, true fault and label.
+    `also_never_negative` adds rows for the literal filter on a logger that writes zero in place of the power drawn.
     """
     truth = simulate(project, world.weather, world.departure)
     shortfall_kw = (truth["healthy_kw"] - truth["power_kw"].fillna(0)).clip(lower=0)
     truth = truth.assign(year=truth.index.year, shortfall=shortfall_kw / project.curve.rated_power_kw)
-    energy = truth.groupby("year")[["power_kw", "healthy_kw"]].sum()
-    true_pct = loss_factor_pct(energy["power_kw"], energy["healthy_kw"])
     features = predictors(next(iter(world.references.values())), project.hub_height_m)
+    cases = dict.fromkeys(FILTERS, truth)
+    if also_never_negative:
+        cases[NEVER_NEGATIVE] = truth.assign(**{name: np.maximum(truth[name], 0) for name in _POWERS})
     years, hours = [], []
-    for name in filters:
-        record = _labelled(truth[["wind_speed_ms", "power_kw"]], project.curve, name)
-        hours.append(_tally(truth, record["label"]).assign(project=project.name, filter=name))
+    for name, logged in cases.items():
+        record = _labelled(logged[["wind_speed_ms", "power_kw"]], project.curve, name)
+        if name in FILTERS:
+            hours.append(_tally(truth, record["label"]).assign(project=project.name, filter=name))
         if generating_hours(record, project.curve) < FEWEST_GENERATING_HOURS:
             continue
         rngs = np.random.default_rng([project.seed, 1]).spawn(protocol.fleet_networks)
         predicted_kw = np.median([network_estimate_kw(record, features, protocol, rng) for rng in rngs], axis=0)
+        energy = logged.groupby("year")[_POWERS].sum()
+        true_pct = loss_factor_pct(energy["power_kw"], energy["healthy_kw"])
         annual = annual_losses(record, predicted_kw).assign(project=project.name, filter=name, true_pct=true_pct)
         years.append(annual.assign(error_pts=annual["loss_factor_pct"] - annual["true_pct"]).reset_index())
     return pd.concat(years or [pd.DataFrame()], ignore_index=True), pd.concat(hours, ignore_index=True)
@@ -67,7 +74,7 @@ def _tally(truth: pd.DataFrame, label: pd.Series) -> pd.DataFrame:
 def _labelled(record: pd.DataFrame, curve: PowerCurve, filter_name: str) -> pd.DataFrame:
     if filter_name == "improved":
         return diagnose(record, curve).record
-    return label_hours(record, curve, FILTERS[filter_name])
+    return label_hours(record, curve, FILTERS["literal"])
 
 
 def validate_project(project: Project, world: World, protocol: Protocol) -> pd.DataFrame:

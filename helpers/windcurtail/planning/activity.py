@@ -240,7 +240,7 @@ def _log_chance(design: Floats, mean: Floats, covariance: Floats) -> Floats:
 
 
 def _half_variance(design: Floats, covariance: Floats) -> Floats:
-    return ((design @ covariance) * design).sum(axis=1) / 2
+    return np.einsum("ij,ij->i", design @ covariance, design) / 2
 
 
 def _gamma_shape(found: Floats, due: Floats) -> float:

@@ -33,10 +33,9 @@ def night_clock(index: pd.Index, latitude: float, longitude: float, step: pd.Tim
     require("longitude", longitude, at_least=-180, at_most=180)
     half_step = (step_of(index) if step is None else step) / 2
     middle = (to_utc(index) + half_step - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy()
-    day = np.floor((middle - _mean_noon(0, longitude)) / _DAY_S)
-    day += middle >= _solar_noon(day + 1, longitude)
-    day -= middle < _solar_noon(day, longitude)
-    days, row = np.unique(day, return_inverse=True)
+    row, days = pd.factorize(np.floor((middle - _mean_noon(0, longitude)) / _DAY_S))
+    day = days[row] + (middle >= _solar_noon(days + 1, longitude)[row]) - (middle < _solar_noon(days, longitude)[row])
+    row, days = pd.factorize(day, sort=True)
     sunset, sunrise = (times[row] for times in _nights_at(days.tobytes(), float(latitude), float(longitude)))
     columns = {
         "is_night": (sunset <= middle) & (middle < sunrise),

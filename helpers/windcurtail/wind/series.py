@@ -27,10 +27,12 @@ def to_utc(index: pd.Index) -> pd.DatetimeIndex:
 
 def step_of(index: pd.Index) -> pd.Timedelta:
     """The length of one interval: the commonest spacing, so gaps, repeats and order do not matter."""
-    times = to_utc(index).unique().sort_values()
-    if len(times) < 2:
+    times = to_utc(index).dropna()
+    spacings = np.diff(np.sort(times.asi8))
+    spacings, counts = np.unique(spacings[spacings > 0], return_counts=True)
+    if not len(spacings):
         raise InputError("At least two different times are needed to tell the time step.")
-    return pd.Series(times[1:] - times[:-1]).mode().iloc[0]
+    return pd.Timedelta(np.timedelta64(int(spacings[counts.argmax()]), times.unit))
 
 
 def circular_mean_deg(direction_deg: ArrayLike, axis: int | None = None) -> Floats:

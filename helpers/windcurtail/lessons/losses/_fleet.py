@@ -12,7 +12,14 @@ from windcurtail.losses.anomalies import label_hours
 from windcurtail.losses.filtering import FILTERS
 from windcurtail.losses.fleet import Project, draw_fleet, simulate
 from windcurtail.losses.reference import predictors
-from windcurtail.losses.scoring import World, assess_outage, assess_project, filter_scores, validate_project
+from windcurtail.losses.scoring import (
+    NEVER_NEGATIVE,
+    World,
+    assess_outage,
+    assess_project,
+    filter_scores,
+    validate_project,
+)
 from windcurtail.losses.weather import measure_departure, regional_wind
 from windcurtail.report import loss_plots
 from windcurtail.turbines.curves import PowerCurve
@@ -57,13 +64,14 @@ class SimulatedFleet:
     def run_method(self) -> None:
         """Estimate the losses of every project and healthy twin, and draw the errors."""
         fleet, shared = self.projects, (self._world, self._protocol)
-        jobs = [(project, *shared) for project in fleet + self.twins]
+        jobs = [(project, *shared, True) for project in fleet] + [(twin, *shared, False) for twin in self.twins]
         results = self._work.run(assess_project, jobs, label="Simulated projects")
-        unsigned = [(replace(project, logs_negative=False), *shared, ["literal"]) for project in fleet]
-        literal = self._work.run(assess_project, unsigned, label="With no negative power")
-        self._never_negative = pd.concat(annual for annual, _ in literal)
         parts = zip(*results[: len(fleet)], strict=True)
-        self.years, self._hours = (pd.concat(part, ignore_index=True) for part in parts)
+        years, self._hours = (pd.concat(part, ignore_index=True) for part in parts)
+        self.years, self._never_negative = (
+            years[years["filter"].isin(FILTERS)],
+            years[years["filter"] == NEVER_NEGATIVE],
+        )
         self._twin_years = pd.concat([annual for annual, _ in results[len(fleet) :]])
         self._about = pd.DataFrame(map(vars, fleet)).set_index("name")[["region", "installed", "distance_km"]]
         self._about["rated_power_kw"] = [project.curve.rated_power_kw for project in fleet]
@@ -76,7 +84,7 @@ class SimulatedFleet:
         """Show and return the size of each filter's errors."""
         kept, unsigned, twins = self._kept, self._never_negative, self._twin_years
         errors = self.errors = pd.DataFrame({kind: _accuracy(kept[kept["filter"] == kind]) for kind in FILTERS})
-        errors["literal, no negative power"] = _accuracy(unsigned[~unsigned["extreme_outage"].astype(bool)])
+        errors[NEVER_NEGATIVE] = _accuracy(unsigned[~unsigned["extreme_outage"]])
         phantom = twins["loss_factor_pct"].abs().groupby(twins["filter"].to_numpy())
         errors.loc["healthy twins, median loss factor (%)"] = phantom.median()
         errors.loc["healthy twins, largest loss factor (%)"] = phantom.max()
