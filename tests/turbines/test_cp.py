@@ -51,6 +51,7 @@ def test_a_peak_above_betz_is_announced_and_withheld():
 def test_no_model_passes_betz_in_silence(name, pitch):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # the collector may just now free what another test left
         raw = MODELS[name].formula(TSR, pitch)
         assert bool(caught) == bool(np.any(raw > BETZ_LIMIT))
         cp = MODELS[name].cp(TSR, pitch)

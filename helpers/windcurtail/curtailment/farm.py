@@ -242,7 +242,7 @@ class Farm:
 
     def _operate(self, requested: Bools) -> Operation:
         stop = requested | self.outside_envelope[:, None]
-        manoeuvring = manoeuvre_share(stop, *self.conditions[["start_s", "duration_s"]].to_numpy().T)
+        manoeuvring = manoeuvre_share(stop, *(self.conditions[name].to_numpy() for name in ("start_s", "duration_s")))
         producing = ~stop * (1 - manoeuvring if self.transitions else 1.0)
         all_alike = producing.shape[1] == 1
         mean_kw = producing[:, 0] * self._mean_kw if all_alike else (producing * self._power_kw).mean(axis=1)
@@ -268,6 +268,7 @@ class Farm:
         producing = operation.producing.mean(axis=1)
         requested_h = requested.mean(axis=1) * self._hours
         needed = sorted({name for rule in rules for name in columns_needed(rule, self.conditions)})
+        unknown = np.any([self.conditions[name].isna() for name in needed], axis=0)
         columns = {
             "recorded_h": self._hours.copy(),
             "gross_mwh": baseline.energy_mwh.copy(),
@@ -275,7 +276,7 @@ class Farm:
             "downtime_h": (1 - producing) * self._hours,
             "added_downtime_h": (baseline.producing[:, 0] - producing) * self._hours,
             "requested_h": requested_h,
-            "unknown_h": requested_h * self.conditions[needed].isna().to_numpy().any(axis=1),
+            "unknown_h": requested_h * unknown,
             "transitions": operation.transitions.copy(),
             "added_transitions": operation.transitions - baseline.transitions,
         }

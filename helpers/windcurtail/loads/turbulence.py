@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.fft import dct
 
 from windcurtail.checks import Floats, require
 from windcurtail.loads.turbine import ROTOR_RADIUS
@@ -58,5 +59,5 @@ def _ring_factors(wind_speed_ms: float, scale_m: float) -> Field:
     folded = np.minimum(spoke, SPOKES - spoke)  # coherence is even in the angle, so half the circle is enough
     points = RING_RADII * np.exp(2j * np.pi * np.unique(folded) / SPOKES)[:, None]
     distance = np.abs(points[:, :, None] - RING_RADII)
-    by_angle = coherence(distance, FREQUENCIES_HZ[:, None, None, None], wind_speed_ms, scale_m)[:, folded]
-    return np.linalg.cholesky(np.fft.rfft(by_angle, axis=1).real).astype(np.float32)[:, folded]
+    by_angle = coherence(distance, FREQUENCIES_HZ[:, None, None, None], wind_speed_ms, scale_m)
+    return np.linalg.cholesky(dct(by_angle, 1, axis=1)).astype(np.float32)[:, folded]

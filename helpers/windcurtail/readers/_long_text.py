@@ -119,5 +119,6 @@ def marks_shown(text: pd.Series) -> set[str]:
     return {
         mark
         for mark in ".,"
-        if (text.str.fullmatch(rf"[-+]?[\d.,]*\{mark}\d+") & ~text.str.fullmatch(THOUSANDS.format(mark=mark))).any()
+        if (ends_so := text.str.fullmatch(rf"[-+]?[\d.,]*\{mark}\d+")).any()
+        and (ends_so & ~text.str.fullmatch(THOUSANDS.format(mark=mark))).any()
     }

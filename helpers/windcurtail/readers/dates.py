@@ -58,6 +58,7 @@ def parse_stamps(cells: pd.Series, day_first: bool | None, notes: list[str]) -> 
         text = text.str.replace(r"-\d\d?:\d\d$", "", regex=True)
     for zone in (None, "UTC"):  # ISO 8601 throughout needs no more than a cast
         try:
+            pa.array(text.head(1)).cast(pa.timestamp("us", zone))  # to fail on every row would be slow
             moments = pa.array(text).cast(pa.timestamp("us", zone)).to_pandas()
         except pa.ArrowInvalid:
             continue

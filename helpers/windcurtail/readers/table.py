@@ -228,7 +228,7 @@ def _frame(rows: Iterable[Row], shape: Shape, headers: list[str], spoilt: list[s
     width = len(shape.names)
     places = [0, *(shape.names.index(header) for header in headers)]
     numbered = ((line, row) for line, row in islice(enumerate(rows, 1), shape.first, None) if any(row))
-    chunks = [pd.DataFrame(columns=range(len(places)), dtype="str")]
+    chunks = []
     while chunk := dict(islice(numbered, CHUNK_ROWS)):
         for line, row in list(chunk.items()):
             if any(row[width:]) and not row[0].startswith(COMMENT):
@@ -241,5 +241,5 @@ def _frame(rows: Iterable[Row], shape: Shape, headers: list[str], spoilt: list[s
                 spoilt.append(Caution(f"Left out {chunk.pop(line)[0]!r}: {fault}"))
         cells = [[row[place] if place < len(row) else "" for place in places] for row in chunk.values()]
         chunks.append(pd.DataFrame(cells, list(chunk), range(len(places)), dtype="str"))
-    frame = pd.concat(chunks)
+    frame = pd.concat(chunks or [pd.DataFrame(columns=range(len(places)), dtype="str")])
     return frame.loc[~is_comment(frame[0]), 1:].set_axis(headers, axis=1)

@@ -235,6 +235,8 @@ def _midnight_offsets(day: pd.Series, period: pd.Series, options: Options, notes
 def readable(cells: pd.DataFrame, stamps: pd.DataFrame, headers: list[str], table: Table) -> pd.Series:
     """Which rows have a time. A few without (a total, a repeated header) are noted; many are refused."""
     has_time = stamps["clock"].notna()
+    if len(has_time) and has_time.all():
+        return has_time
     lost = cells[~has_time].astype("str").fillna("")
     moved = lost.isin(table.headers) & (lost != np.array(lost.columns))
     if moved.any(axis=None):

@@ -155,7 +155,7 @@ def _second_pass(hour: pd.Series, rows: pd.DataFrame | None) -> pd.Series:
     written, half = hour.to_numpy(), len(hour) // 2
     if (
         half > 1
-        and (np.diff(written[:half]) > np.timedelta64(0)).all()
+        and (np.diff(written[:half]) > np.timedelta64(0, "s")).all()
         and np.array_equal(written[:half], written[half:])
     ):
         return pd.Series(np.arange(len(hour)) >= half, hour.index)  # as a logger writes it

@@ -40,7 +40,7 @@ class Study:
 
     def __init__(self, name: str) -> None:
         use_theme()
-        if os.environ.get(BATCH) and not gc.get_freeze_count():
+        if os.environ.get(BATCH):
             gc.freeze()  # the libraries are loaded by now, and the collector need not search them again and again
         self.name = os.environ.get(_NOTEBOOK) or name
         self.number = name.split("_")[0]

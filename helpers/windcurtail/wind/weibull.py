@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
+from scipy.optimize import brentq
 
 from windcurtail.checks import Floats, InputError, require
 
@@ -41,10 +42,16 @@ class Weibull:
         """The maximum-likelihood fit. Gaps are left out, and so are exact calms, which have no likelihood."""
         speeds = require("wind_speed_ms", wind_speed_ms, at_least=0, allow_missing=True)
         speeds = speeds[speeds > 0]
-        if np.unique(speeds).size < 2:
+        if not speeds.size or speeds.min() == speeds.max():
             raise InputError("wind_speed_ms needs at least two different speeds above 0 to fit a Weibull distribution.")
-        k, _, scale = stats.weibull_min.fit(speeds, floc=0)
-        return cls(float(scale), float(k))
+        logs = np.log(speeds / speeds.max())
+
+        def slope(k: float) -> float:
+            """Of the log-likelihood, with the best scale for each shape. It falls as `k` rises."""
+            return float(1 / k + logs.mean() - np.average(logs, weights=np.exp(k * logs)))
+
+        k = brentq(slope, -0.5 / logs.mean(), -2 * logs.size / logs.mean())
+        return cls(float(speeds.max() * np.exp(k * logs).mean() ** (1 / k)), k)
 
     @property
     def mean_ms(self) -> float | Floats:
