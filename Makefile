@@ -15,12 +15,12 @@ NBVAL := WINDCURTAIL_OUT="$(CURDIR)/build/test" WINDCURTAIL_BATCH=1 $(PYTEST) --
 reproduce: $(READY)  ## run every notebook; open build/html/index.html
 	$(BIN)/windcurtail run
 
-test: ALSO := tests
+test: TESTS := tests
+test-notebooks: TESTS := tests/promises/after_notebooks.py
 test test-notebooks: $(READY)  ## rerun the notebooks and compare their headline cells with the stored ones
 	rm -rf build/test
 	@# Every core is busy, so a notebook would gain nothing from workers of its own.
-	LOKY_MAX_CPU_COUNT=1 $(NBVAL) $(ON_ALL_CORES) $(filter-out notebooks/09_%,$(wildcard notebooks/*.ipynb)) $(ALSO)
-	$(NBVAL) notebooks/09_*.ipynb tests/promises/after_notebooks.py
+	LOKY_MAX_CPU_COUNT=1 $(NBVAL) $(ON_ALL_CORES) -o python_files='test_*.py after_notebooks.py' notebooks/*.ipynb $(TESTS)
 
 test-package: $(READY)
 	$(PYTEST) $(ON_ALL_CORES)

@@ -1,6 +1,8 @@
 import gc
 import json
 import os
+import time
+from itertools import takewhile
 from pathlib import Path
 
 import matplotlib as mpl
@@ -23,20 +25,39 @@ settings.register_profile(
 settings.load_profile("seeded")
 # These start first, so that no core idles at the end.
 SLOW_FILES = ("03_", "06_", "test_cli.py", "test_cluster.py", "test_notebook.py", "test_packaging.py")
+# These read what the notebooks before them wrote.
+LAST_FILES = ("09_", "after_notebooks.py")
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: not item.path.name.startswith(SLOW_FILES))
+    items.sort(key=lambda item: (item.path.name.startswith(LAST_FILES), not item.path.name.startswith(SLOW_FILES)))
     gc.freeze()  # the collector need not search all the imported libraries again and again
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_protocol(item):
+def pytest_runtest_protocol(item, nextitem):
     """`make test` runs the notebooks among the tests, and its settings are for the notebooks alone."""
+    is_notebook, ended = item.path.suffix == ".ipynb", os.environ.get(OUT) and Path(os.environ[OUT], "ended")
+    if ended and item.path.name.startswith(LAST_FILES):
+        wait_for_earlier_notebooks(item, ended)
     with pytest.MonkeyPatch.context() as patch:
-        for name in () if item.path.suffix == ".ipynb" else (OUT, BATCH):
+        for name in () if is_notebook else (OUT, BATCH):
             patch.delenv(name, raising=False)
-        return (yield)
+        result = yield
+    if ended and is_notebook and (nextitem is None or nextitem.path != item.path):
+        (ended / item.path.name).mkdir(parents=True, exist_ok=True)
+    return result
+
+
+def wait_for_earlier_notebooks(item, ended):
+    """Other workers may still be running them."""
+    earlier = takewhile(lambda other: other.path != item.path, item.session.items)
+    marks = {ended / other.path.name for other in earlier if other.path.suffix == ".ipynb"}
+    deadline = time.monotonic() + 900
+    while missing := sorted(mark.name for mark in marks if not mark.exists()):
+        if time.monotonic() > deadline:
+            pytest.exit(f"{', '.join(missing)} never ended.", returncode=1)
+        time.sleep(0.05)
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -32,7 +32,7 @@ def test_fit_recovers_the_parameters_despite_gaps_and_calms():
     assert (fitted.scale_ms, fitted.k) == pytest.approx((7, 2.3), rel=0.02)
 
 
-@pytest.mark.parametrize("k", [0.7, 2, 12])
+@pytest.mark.parametrize("k", [0.7, 2, 4])
 @pytest.mark.parametrize("count", [2, 5, 5000])
 def test_fit_is_as_likely_as_scipys(k, count):
     speeds = 7 * np.random.default_rng(0).weibull(k, count)

@@ -35,6 +35,12 @@ def _has_neighbours(centre_x: Floats, centre_y: Floats, x: Floats, y: Floats, ra
     lowest, highest = y.min(), y.max()
     rounding = 1e-7 * max(radius, abs(x[0]), abs(x[-1]))
     first = last = 0
+    # The points are filed in as many equal bins, so that the narrow window's ends can be looked up.
+    bins_per_x, before_bin = len(x) / (x[-1] - x[0] + radius), np.zeros(len(x) + 3, dtype=np.int64)
+    for value in x:
+        before_bin[_bin((value - x[0]) * bins_per_x, len(x)) + 1] += 1
+    for i in range(1, len(before_bin)):
+        before_bin[i] += before_bin[i - 1]
     for i in range(len(centre_x)):
         at_x, at_y = centre_x[i], centre_y[i]
         first, last = _slide(x, first, at_x - radius - rounding), _slide(x, last, at_x + radius + rounding)
@@ -42,13 +48,20 @@ def _has_neighbours(centre_x: Floats, centre_y: Floats, x: Floats, y: Floats, ra
             continue
         furthest_y = max(at_y - lowest, highest - at_y)
         sure = max(np.sqrt(max(radius**2 - furthest_y**2, 0.0)) - rounding, 0.0)
-        start, stop = np.searchsorted(x, at_x - sure), np.searchsorted(x, at_x + sure)
+        start = min(before_bin[_bin((at_x - sure - x[0]) * bins_per_x, len(x)) + 1], last)
+        stop = max(before_bin[_bin((at_x + sure - x[0]) * bins_per_x, len(x))], start)
         count = stop - start
         for low, high in ((first, start), (stop, last)):
             if count < needed:
                 count += _count_within(x[low:high], y[low:high], at_x, at_y, radius)
         enough[i] = count >= needed
     return enough
+
+
+@njit
+def _bin(place: float, bins: int) -> int:
+    """Bins are numbered from 1, with one more on either side for all that lies beyond them."""
+    return bins + 1 if place >= bins else int(place) + 1 if place >= 0 else 0
 
 
 @njit
