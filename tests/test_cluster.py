@@ -35,7 +35,9 @@ def on_a_failing_cluster(work, cache_dir):
     """Run `work` on a cluster, and kill a worker that is busy with a job once the first result is in."""
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
-        dask.config.set({"distributed.worker.multiprocessing-method": START}),
+        dask.config.set(
+            {"distributed.worker.multiprocessing-method": START, "distributed.worker.profile.enabled": False}
+        ),
         patch.dict(os.environ),  # Dask leaves a setting for malloc behind, which would slow every later kernel
         distributed.LocalCluster(**options) as cluster,
         ThreadPoolExecutor(1) as background,

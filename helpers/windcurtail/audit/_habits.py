@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windcurtail.audit._compliance import Turbine, seconds_into, spells
+from windcurtail.audit._compliance import Turbine, spells
 from windcurtail.checks import Bools, InputError
 from windcurtail.curtailment.controller import _COLUMN_OF_KEY, in_season
 from windcurtail.curtailment.rules import MONTHS, Rule
@@ -122,8 +122,11 @@ class _Search:
 
     def wrong(self, asked: Bools) -> Bools:
         """The rows that contradict these requests. A turbine has 10 minutes to stop, and as long to start."""
-        settled = np.where(asked, seconds_into(asked, self.start_s), seconds_into(~asked, self.start_s)) >= 600
-        return self.telling & (asked != self.stood) & settled
+        wrong = self.telling & (asked != self.stood)
+        changed_s = self.start_s[np.diff(asked, prepend=~asked[:1])]
+        at_s = self.start_s[wrong]
+        wrong[wrong] = at_s - changed_s[np.searchsorted(changed_s, at_s, side="right") - 1] >= 600
+        return wrong
 
     def explained_pct(self, asked: Bools) -> float:
         at_issue = self.telling & (asked | (self.stood & self.in_season))

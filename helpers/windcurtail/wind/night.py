@@ -20,6 +20,7 @@ from windcurtail.wind.series import require_zone, step_of, to_utc
 HORIZON_DEG = -0.833
 _DAY_S = 86_400
 _BISECTIONS = 16  # half a day, to under a second
+_BLOCK_DAYS = 256  # solved together, which costs little more than one day and serves later records too
 
 
 def night_clock(index: pd.Index, latitude: float, longitude: float, step: pd.Timedelta | None = None) -> pd.DataFrame:
@@ -33,9 +34,11 @@ def night_clock(index: pd.Index, latitude: float, longitude: float, step: pd.Tim
     require("longitude", longitude, at_least=-180, at_most=180)
     half_step = (step_of(index) if step is None else step) / 2
     middle = (to_utc(index) + half_step - pd.Timestamp(0, tz="UTC")).total_seconds().to_numpy()
-    row, days = pd.factorize(np.floor((middle - _mean_noon(0, longitude)) / _DAY_S))
+    row, days = pd.factorize(np.floor((middle - _mean_noon(0, longitude)) / _DAY_S), use_na_sentinel=False)
     day = days[row] + (middle >= _solar_noon(days + 1, longitude)[row]) - (middle < _solar_noon(days, longitude)[row])
-    row, days = pd.factorize(day, sort=True)
+    block, blocks = pd.factorize(day // _BLOCK_DAYS, sort=True, use_na_sentinel=False)
+    days = (_BLOCK_DAYS * blocks[:, None] + np.arange(_BLOCK_DAYS)).ravel()
+    row = _BLOCK_DAYS * block + np.nan_to_num(day % _BLOCK_DAYS).astype(int)
     sunset, sunrise = (times[row] for times in _nights_at(days.tobytes(), float(latitude), float(longitude)))
     columns = {
         "is_night": (sunset <= middle) & (middle < sunrise),
