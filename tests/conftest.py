@@ -13,7 +13,6 @@ from windcurtail.progress import BATCH
 from windcurtail.results import OUT, read_results, results_path
 
 mpl.use("Agg")
-gc.set_threshold(50_000)
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,85 +1,107 @@
-"""Start the tests' kernels from a process that has the large libraries loaded, which saves two seconds for each.
+"""Start the tests' kernels from a copy of the worker that has the large libraries loaded, which saves 2 s for each.
 
 Such a kernel is still a process of its own, and imports windcurtail afresh. Forking is safe only on Linux, so other
 systems start kernels in the usual way. So does any test that runs the command in a subprocess.
 """
 
 import gc
-import multiprocessing.forkserver
+import importlib
+import multiprocessing
 import os
-import runpy
+import signal
 import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
 
 LIBRARIES = [
-    "distributed",
     "floris",
     "ipykernel.ipkernel",
     "ipykernel.kernelapp",
     "numba",
     "openpyxl",
     "pvlib",
+    "pyarrow.parquet",
     "scipy.signal",
     "seaborn",
     "sklearn.ensemble",
     "sklearn.neural_network",
-    "pyarrow.parquet",
 ]
-
-# jsonschema would spend over a second building this optional grammar, for a format that notebooks do not have.
-sys.modules.setdefault("rfc3987_syntax", None)
 
 
 class ForkedKernel:
-    """As much of `subprocess.Popen` as Jupyter uses."""
+    """As much of `subprocess.Popen` as Jupyter uses. The exit status is not known, and Jupyter does not need it."""
 
     stdin = stdout = stderr = None
 
-    def __init__(self, arguments, environment, folder):
-        given = {"given": (arguments, environment, folder)}
-        context = multiprocessing.get_context("forkserver")
-        self.process = context.Process(target=runpy.run_path, args=(__file__, given, "kernel"))
-        self.process.start()
-        self.pid, self.kill, self.terminate = self.process.pid, self.process.kill, self.process.terminate
+    def __init__(self, pid):
+        self.pid = pid
 
     def poll(self):
-        return self.process.exitcode
+        return None if Path(f"/proc/{self.pid}").exists() else 0
 
     def wait(self):
-        self.process.join()
-        return self.poll()
+        while self.poll() is None:
+            time.sleep(0.005)
+        return 0
 
     def send_signal(self, number):
-        os.kill(self.pid, number)
+        with suppress(ProcessLookupError):
+            os.kill(self.pid, number)
+
+    def kill(self):
+        self.send_signal(signal.SIGKILL)
+
+    def terminate(self):
+        self.send_signal(signal.SIGTERM)
 
 
-def pytest_collection_finish(session):
-    if sys.platform != "linux" or len({item.path for item in session.items}) < 3:  # too few kernels to pay for it
-        return
+def use_forked_kernels():
     from jupyter_client.provisioning import local_provisioner
 
-    usual = local_provisioner.launch_kernel
+    for name in LIBRARIES:
+        importlib.import_module(name)
+    gc.freeze()
+    ours, theirs = multiprocessing.Pipe()
+    if not os.fork():
+        try:
+            serve(theirs)
+        finally:
+            os._exit(0)
+    theirs.close()
+    usual, in_turn = local_provisioner.launch_kernel, threading.Lock()
 
     def launch(command, **options):
         if command[:3] != [sys.executable, "-m", "ipykernel_launcher"]:
             return usual(command, **options)
-        kernel = ForkedKernel(command[3:], dict(options.get("env") or os.environ), options.get("cwd") or ".")
-        while kernel.poll() is None and os.getpgid(kernel.pid) != kernel.pid:
-            kernel.process.join(0.005)  # Jupyter signals the kernel's whole group, which must not be ours
-        return kernel
+        with in_turn:
+            ours.send((command[3:], dict(options.get("env") or os.environ), options.get("cwd") or Path.cwd()))
+            return ForkedKernel(ours.recv())
 
-    multiprocessing.set_forkserver_preload(LIBRARIES)
-    multiprocessing.forkserver.ensure_running()
     local_provisioner.launch_kernel = launch
+
+
+def serve(requests):
+    """Fork a kernel for each request, until the worker ends and so closes its end of the pipe."""
+    os.closerange(3, requests.fileno())
+    os.closerange(requests.fileno() + 1, 1024)
+    sys.meta_path[:] = [finder for finder in sys.meta_path if not finder.__module__.startswith("_pytest")]
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so that an ended kernel is gone at once
+    request = requests.recv()
+    while os.fork():
+        request = requests.recv()
+    os.setsid()  # Jupyter signals the kernel's whole group, which must not be ours
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    requests.send(os.getpid())
+    requests.close()
+    be_a_kernel(*request)
 
 
 def be_a_kernel(arguments, environment, folder):
     import matplotlib as mpl
     from ipykernel.kernelapp import launch_new_instance
 
-    os.setsid()
-    gc.freeze()
-    gc.set_threshold(50_000)
-    multiprocessing.set_start_method(None, force=True)  # as in a new interpreter
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
@@ -89,5 +111,8 @@ def be_a_kernel(arguments, environment, folder):
     launch_new_instance(arguments)
 
 
-if __name__ == "kernel":
-    be_a_kernel(*globals()["given"])
+# jsonschema would spend over a second building this optional grammar, for a format that notebooks do not have.
+sys.modules.setdefault("rfc3987_syntax", None)
+gc.set_threshold(50_000)
+if sys.platform == "linux" and "PYTEST_XDIST_WORKER" in os.environ:
+    use_forked_kernels()  # now, before any test or fixture has been imported

@@ -1,5 +1,6 @@
 """The fleet trials and the load database on a two-worker Dask cluster on loopback, which loses a worker midway."""
 
+import multiprocessing
 import os
 import socket
 import sys
@@ -29,6 +30,8 @@ from windcurtail.turbines.library import load_turbine
 
 dask, distributed = map(pytest.importorskip, ("dask", "distributed"))
 START = "forkserver" if sys.platform == "linux" else "spawn"
+if START == "forkserver":  # so that the four workers need not each import these
+    multiprocessing.set_forkserver_preload(["distributed", assess_project.__module__, simulate_design.__module__])
 
 
 def on_a_failing_cluster(work, cache_dir):
