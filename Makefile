@@ -6,7 +6,10 @@ BIN := .venv/bin
 READY := .venv/.ready
 CHECK_VERSION := import sys; v = tuple(sys.version_info[:2]); sys.exit(None if (3, 11) <= v <= (3, 14) else \
 	"windcurtail needs Python 3.11 to 3.14, and this is %d.%d. Name another, as in: make PYTHON=python3.13" % v)
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -p tests.quick_kernels
+# On Linux, these let a process reuse the memory that it frees, instead of asking the system for it again.
+KEEP_MEMORY := MALLOC_TRIM_THRESHOLD_=1000000000 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TOP_PAD_=16777216 \
+	ARROW_DEFAULT_MEMORY_POOL=system
+PYTEST := OMP_NUM_THREADS=1 $(KEEP_MEMORY) $(BIN)/python -m pytest -p tests.quick_kernels
 ON_ALL_CORES := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 NBVAL := WINDCURTAIL_OUT="$(CURDIR)/build/test" WINDCURTAIL_BATCH=1 $(PYTEST) --nbval-lax --nbval-current-env
 

@@ -25,11 +25,17 @@ settings.load_profile("seeded")
 # These start first, so that no core idles at the end.
 SLOW_FILES = ("03_", "06_", "test_cli.py", "test_cluster.py", "test_notebook.py", "test_packaging.py")
 # These read what the notebooks before them wrote.
-LAST_FILES = ("09_", "after_notebooks.py")
+AFTER_NOTEBOOKS = ("09_", "after_notebooks.py")
+
+
+def place_in_order(item):
+    """Quick tests keep the other cores busy while the scoreboard runs."""
+    name, is_quick = item.path.name, item.path.parent.name in ("turbines", "wildlife", "wind")
+    return name == "after_notebooks.py", is_quick, name.startswith("09_"), not name.startswith(SLOW_FILES)
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: (item.path.name.startswith(LAST_FILES), not item.path.name.startswith(SLOW_FILES)))
+    items.sort(key=place_in_order)
     gc.freeze()  # the collector need not search all the imported libraries again and again
 
 
@@ -37,7 +43,7 @@ def pytest_collection_modifyitems(items):
 def pytest_runtest_protocol(item, nextitem):
     """`make test` runs the notebooks among the tests, and its settings are for the notebooks alone."""
     is_notebook, ended = item.path.suffix == ".ipynb", os.environ.get(OUT) and Path(os.environ[OUT], "ended")
-    if ended and item.path.name.startswith(LAST_FILES):
+    if ended and item.path.name.startswith(AFTER_NOTEBOOKS):
         wait_for_earlier_notebooks(item, ended)
     with pytest.MonkeyPatch.context() as patch:
         for name in () if is_notebook else (OUT, BATCH):

@@ -58,10 +58,12 @@ class ForkedKernel:
 
 
 def use_forked_kernels():
+    from jupyter_client import channels
     from jupyter_client.provisioning import local_provisioner
 
     for name in LIBRARIES:
         importlib.import_module(name)
+    importlib.import_module("PIL.Image").init()
     gc.freeze()
     ours, theirs = multiprocessing.Pipe()
     if not os.fork():
@@ -80,6 +82,13 @@ def use_forked_kernels():
             return ForkedKernel(ours.recv())
 
     local_provisioner.launch_kernel = launch
+    for channel in (channels.ZMQSocketChannel, channels.AsyncZMQSocketChannel):
+        channel.get_msg = with_a_short_silence(channel.get_msg)
+
+
+def with_a_short_silence(get_msg):
+    """Jupyter takes a kernel to be ready after 0.2 s with no message, and a core would idle through each of those."""
+    return lambda channel, timeout=None: get_msg(channel, 0.02 if timeout == 0.2 else timeout)
 
 
 def serve(requests):

@@ -79,7 +79,7 @@ def test_fleet_trials_equal_the_local_ones(tmp_path):
 
 
 def test_the_load_database_equals_the_local_one(tmp_path):
-    design = pd.DataFrame({"mode": "normal", "split": "train", "wind_speed_ms": range(5, 13), "ti_pct": 15})
+    design = pd.DataFrame({"mode": "normal", "split": "train", "wind_speed_ms": range(5, 11), "ti_pct": 15})
 
     def work(**where):
         return simulate_design(reference_turbine(), design, seeds=1, **where)

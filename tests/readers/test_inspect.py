@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from windcurtail.checks import InputError
-from windcurtail.readers import inspect, read_curve_library, read_prices, read_table
+from windcurtail.readers import inspect, read_curve_library, read_prices
 
 
 @pytest.fixture
@@ -130,5 +130,5 @@ def test_nine_years_of_iso_new_england_have_every_hour_once(outside):
 
 def test_sams_library_and_the_turbine_database(outside):
     assert read_curve_library(outside / "curves/sam_wind_turbines.csv")["GE 1.5sle"].rotor_diameter_m == 77
-    assert read_table(outside / "fleet/uswtdbCSV.zip").shape == (75_727, 28)
-    assert inspect.read_any(str(outside / "fleet/uswtdbCSV.zip"), inspect.Options()).kind == "table"
+    turbines = inspect.read_any(str(outside / "fleet/uswtdbCSV.zip"), inspect.Options())
+    assert (turbines.kind, turbines.frame.shape) == ("table", (75_727, 28))
