@@ -38,6 +38,7 @@ dependencies:
   - scipy>=1.15
   - seaborn>=0.13
   - sphinx>=8.1
+  - threadpoolctl>=3.5
   - tqdm>=4.67
   - tzdata>=2025.2
   - xarray>=2025.1

@@ -2,6 +2,7 @@ import os
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from windcurtail.parallel import run_jobs
 
@@ -13,6 +14,15 @@ def draw(seed):
 def test_results_come_in_order_for_any_worker_count():
     jobs = [(2, power) for power in range(8)]
     assert run_jobs(pow, jobs, n_jobs=1) == run_jobs(pow, jobs, n_jobs=2) == [2**power for power in range(8)]
+
+
+def test_a_job_in_the_calling_process_has_one_thread_as_in_a_worker():
+    """More threads would add in another order, and training a network magnifies the difference."""
+    with threadpool_limits(2):
+        before = threadpool_info()
+        [during] = run_jobs(threadpool_info, [()], n_jobs=1)
+        assert threadpool_info() == before
+    assert {pool["num_threads"] for pool in during} == {1}
 
 
 def test_an_interrupted_run_resumes(tmp_path):

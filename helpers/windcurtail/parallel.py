@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from windcurtail.checks import InputError
@@ -83,7 +84,8 @@ def _source_hash(module: str) -> str:
 @contextmanager
 def _workers(scheduler_address: str | None, n_jobs: int) -> Iterator[joblib.Parallel]:
     if not scheduler_address:
-        with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
+        # A lone worker is this process. With more threads than the others have, its sums would round differently.
+        with joblib.parallel_config(backend="loky", inner_max_num_threads=1), threadpool_limits(1):
             yield joblib.Parallel(n_jobs=n_jobs, return_as="generator_unordered")
         return
     try:
