@@ -17,11 +17,13 @@ from pathlib import Path
 
 LIBRARIES = [
     "floris",
+    "ipykernel.debugger",
     "ipykernel.ipkernel",
     "ipykernel.kernelapp",
     "numba",
     "openpyxl",
     "pvlib",
+    "pyarrow.dataset",
     "pyarrow.parquet",
     "scipy.signal",
     "seaborn",
@@ -61,6 +63,7 @@ def use_forked_kernels():
     from jupyter_client import channels
     from jupyter_client.provisioning import local_provisioner
 
+    sys.modules.setdefault("debugpy", None)  # the kernels need no debugger, and it is slow to load
     for name in LIBRARIES:
         importlib.import_module(name)
     importlib.import_module("PIL.Image").init()

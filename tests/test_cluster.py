@@ -1,12 +1,12 @@
 """The fleet trials and the load database on a two-worker Dask cluster on loopback, which loses a worker midway."""
 
-import multiprocessing
 import os
 import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from multiprocessing import forkserver
 from unittest.mock import patch
 
 import numpy as np
@@ -30,8 +30,15 @@ from windcurtail.turbines.library import load_turbine
 
 dask, distributed = map(pytest.importorskip, ("dask", "distributed"))
 START = "forkserver" if sys.platform == "linux" else "spawn"
-if START == "forkserver":  # so that the four workers need not each import these
-    multiprocessing.set_forkserver_preload(["distributed", assess_project.__module__, simulate_design.__module__])
+
+
+@pytest.fixture(scope="module", autouse=True)
+def imported_once():
+    """The four workers are forked from one server. It must start before Dask replaces its list of modules."""
+    if START == "forkserver":
+        forkserver.set_forkserver_preload(["distributed", assess_project.__module__, simulate_design.__module__])
+        with patch.dict(os.environ, OMP_NUM_THREADS="1"):  # as Dask would set it
+            forkserver.ensure_running()
 
 
 def on_a_failing_cluster(work, cache_dir):

@@ -201,8 +201,8 @@ class Wakes:
         x_m, y_m = (self.layout[name].to_numpy(dtype=float) for name in ("x_m", "y_m"))
         settings["farm"] = {"layout_x": x_m, "layout_y": y_m, "turbine_type": [self._floris_turbine(stoppable)]}
         # FLORIS looks up the module of every frame on the call stack, which takes longer than a small farm's wakes.
-        # A new thread has few frames, and the two that have no file would each start a search of all modules.
-        for made in (core.Farm, core.Turbine):
+        # A new thread has few frames, and the three that have no file would each start a search of all modules.
+        for made in (core.Core, core.Farm, core.Turbine):
             inspect.modulesbyfile.setdefault(made.__init__.__code__.co_filename, made.__module__)
         with ThreadPoolExecutor(1) as short_stack:
             return short_stack.submit(FlorisModel, settings).result()
