@@ -26,7 +26,7 @@ from windcurtail.parameters import parameters_of
 from windcurtail.results import read_results, results_path, write_whole
 
 _MOST_AT_ONCE = 4  # each kernel may need a gigabyte
-_SECONDS = {"03": 45, "06": 30, "05": 25, "08": 15}  # roughly; the longest start first, and short ones fill the gaps
+_SECONDS = {"03": 50, "06": 40, "05": 21, "08": 20}  # roughly; the longest start first, and short ones fill the gaps
 _FOLDERS = ("results", "html", "notebooks", "figures", "files")
 
 

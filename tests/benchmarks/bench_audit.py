@@ -44,7 +44,7 @@ def bench_twenty_turbines_against_one(bench):
 def bench_known_mistakes_in_each_measured_turbine_year(bench):
     rng, rows = np.random.default_rng(0), []
     for year in turbine_years():
-        asked, night = asks(year), (year.index - pd.Timedelta(hours=12)).dayofyear
+        asked, night = asks(year), (year.index - pd.Timedelta(hours=12)).day_of_year
         stops = {
             "obedient": asked,
             "careless": asked & ~np.isin(night, rng.choice(np.unique(night[asked]), 15, replace=False)),
